@@ -1,0 +1,140 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace FastVi;
+
+/// <summary>Steps and residuals with a separable prox fused in, each in one pass over memory.</summary>
+internal static class ProxKernels<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private interface IPass
+    {
+        void Apply<TV, TAt, TProx>(TAt at, TProx prox, ref TV first, ref TV second)
+            where TV : struct, ISimd<TV, T>
+            where TAt : struct, ILanes<TV, T>
+            where TProx : struct, ISeparableProx<T>, allows ref struct;
+    }
+
+    /// <summary>point ← prox_(step·g)(point).</summary>
+    public static void Prox(scoped in SeparableForm<T> form, double step, Span<T> point) =>
+        Run(form, step, new ProxPass(point), point.Length, null);
+
+    /// <summary>result ← prox_(step·g)(center − step·value).</summary>
+    public static void ForwardBackward(scoped in SeparableForm<T> form, ReadOnlySpan<T> center, ReadOnlySpan<T> value, double step, Span<T> result, WorkerTeam? team = null)
+    {
+        Require.SameOrDisjoint(center, result);
+        Require.SameOrDisjoint(value, result);
+        Run(form, step, new ForwardPass(center, value, Real.From<T>(-step), result), result.Length, team);
+    }
+
+    /// <summary>anchor ← ((ψ−1)x + anchor)/ψ, then next ← prox_(step·g)(anchor − step·value). Returns ‖next − x‖.</summary>
+    public static double GoldenStep(scoped in SeparableForm<T> form, double psi, Span<T> anchor, ReadOnlySpan<T> x, ReadOnlySpan<T> value, double step, Span<T> next, WorkerTeam? team = null)
+    {
+        Require.Length(anchor, x.Length);
+        Require.SameOrDisjoint(value, next);
+        Require.Length(next, x.Length);
+        Require.Disjoint(x, next);
+        Require.Disjoint(x, anchor);
+        Require.Disjoint(value, anchor);
+        Require.Disjoint(anchor, next);
+        Sums sums = Run(form, step, new GoldenPass(Real.From<T>(1 / psi), anchor, x, value, Real.From<T>(-step), next), x.Length, team);
+        return VectorMath.DistanceFromSquare(sums.First, next, x);
+    }
+
+    /// <summary>‖x − prox_(step·g)(x − step·value)‖ and ‖value − earlier‖. The residual is NaN unless x and value are finite.</summary>
+    public static (double Residual, double Change) Measure(scoped in SeparableForm<T> form, ReadOnlySpan<T> x, ReadOnlySpan<T> value, ReadOnlySpan<T> earlier, double step, WorkerTeam? team = null)
+    {
+        Require.Length(value, x.Length);
+        Require.Length(earlier, x.Length);
+        Sums sums = Run(form, step, new MeasurePass(x, value, earlier, Real.From<T>(step), T.One), x.Length, team);
+        double residual = Math.Sqrt(sums.First);
+        if (!Real.IsReliableSquare<T>(sums.First))
+        {
+            double scale = Real.RescueScale<T>(sums.First);
+            residual = Math.Sqrt(Run(form, step, new MeasurePass(x, value, earlier, Real.From<T>(step), Real.From<T>(scale)), x.Length, team).First) / scale;
+        }
+
+        return (residual, value == earlier ? 0 : VectorMath.DistanceFromSquare(sums.Second, value, earlier));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Sums Run<TPass>(scoped in SeparableForm<T> form, double step, scoped in TPass pass, int length, WorkerTeam? team)
+        where TPass : struct, IPass, allows ref struct
+    {
+        if (!form.IsUniform || form.L2 != 0 || (form.L1 != 0 && form.HasBounds))
+        {
+            return Sweep.Run<T, Fused<TPass, GeneralProx<T>>>(new(pass, new(form, step, length)), length, team);
+        }
+
+        if (form.L1 != 0)
+        {
+            return Sweep.Run<T, Fused<TPass, ShrinkProx<T>>>(new(pass, new(Real.From<T>(step * form.L1))), length, team);
+        }
+
+        return form.HasBounds
+            ? Sweep.Run<T, Fused<TPass, ClampProx<T>>>(new(pass, new(Real.From<T>(form.Lower), Real.From<T>(form.Upper))), length, team)
+            : Sweep.Run<T, Fused<TPass, IdentityProx<T>>>(new(pass, default), length, team);
+    }
+
+    private ref struct Fused<TPass, TProx>(TPass pass, TProx prox) : IFormula<T>
+        where TPass : struct, IPass, allows ref struct
+        where TProx : struct, ISeparableProx<T>, allows ref struct
+    {
+        private readonly TPass _pass = pass;
+        private readonly TProx _prox = prox;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        void IFormula<T>.Apply<TV, TAt>(TAt at, ref TV first, ref TV second) => _pass.Apply(at, _prox, ref first, ref second);
+    }
+
+    private readonly ref struct ProxPass(Span<T> point) : IPass
+    {
+        private readonly ref T _point = ref MemoryMarshal.GetReference(point);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        void IPass.Apply<TV, TAt, TProx>(TAt at, TProx prox, ref TV first, ref TV second) => at.Store(prox.Prox(at, at.Load(in _point)), ref _point);
+    }
+
+    private readonly ref struct ForwardPass(ReadOnlySpan<T> center, ReadOnlySpan<T> value, T minusStep, Span<T> result) : IPass
+    {
+        private readonly ref T _center = ref MemoryMarshal.GetReference(center), _value = ref MemoryMarshal.GetReference(value), _result = ref MemoryMarshal.GetReference(result);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        void IPass.Apply<TV, TAt, TProx>(TAt at, TProx prox, ref TV first, ref TV second) =>
+            at.Store(prox.Prox(at, TV.MultiplyAdd(TV.Create(minusStep), at.Load(in _value), at.Load(in _center))), ref _result);
+    }
+
+    private readonly ref struct GoldenPass(T inversePsi, Span<T> anchor, ReadOnlySpan<T> x, ReadOnlySpan<T> value, T minusStep, Span<T> next) : IPass
+    {
+        private readonly ref T _anchor = ref MemoryMarshal.GetReference(anchor), _x = ref MemoryMarshal.GetReference(x);
+        private readonly ref T _value = ref MemoryMarshal.GetReference(value), _next = ref MemoryMarshal.GetReference(next);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        void IPass.Apply<TV, TAt, TProx>(TAt at, TProx prox, ref TV first, ref TV second)
+        {
+            TV point = at.Load(in _x);
+            TV average = TV.MultiplyAdd(at.Load(in _anchor) - point, TV.Create(inversePsi), point);
+            TV moved = prox.Prox(at, TV.MultiplyAdd(TV.Create(minusStep), at.Load(in _value), average));
+            at.Store(average, ref _anchor);
+            at.Store(moved, ref _next);
+            TV change = at.Keep(moved - point);
+            first = TV.MultiplyAdd(change, change, first);
+        }
+    }
+
+    private readonly ref struct MeasurePass(ReadOnlySpan<T> x, ReadOnlySpan<T> value, ReadOnlySpan<T> earlier, T step, T scale) : IPass
+    {
+        private readonly ref T _x = ref MemoryMarshal.GetReference(x), _value = ref MemoryMarshal.GetReference(value), _earlier = ref MemoryMarshal.GetReference(earlier);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        void IPass.Apply<TV, TAt, TProx>(TAt at, TProx prox, ref TV first, ref TV second)
+        {
+            TV point = at.Load(in _x), f = at.Load(in _value), change = f - at.Load(in _earlier);
+            // A clamp can hide an infinite or NaN input; (x − f)·0 cannot.
+            TV residual = TV.MultiplyAdd(at.Keep(prox.Residual(at, point, f * TV.Create(step))), TV.Create(scale), (point - f) * default(TV));
+            first = TV.MultiplyAdd(residual, residual, first);
+            second = TV.MultiplyAdd(change, change, second);
+        }
+    }
+}

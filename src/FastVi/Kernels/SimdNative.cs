@@ -1,0 +1,92 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace FastVi;
+
+/// <summary>A register of the width of Vector&lt;T&gt;, on any processor.</summary>
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+internal readonly unsafe struct SimdNative<T>(Vector<T> value) : ISimd<SimdNative<T>, T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public readonly Vector<T> Value = value;
+
+    public static int Count => Vector<T>.Count;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> operator +(SimdNative<T> left, SimdNative<T> right) => new(left.Value + right.Value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> operator -(SimdNative<T> left, SimdNative<T> right) => new(left.Value - right.Value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> operator *(SimdNative<T> left, SimdNative<T> right) => new(left.Value * right.Value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> operator /(SimdNative<T> left, SimdNative<T> right) => new(left.Value / right.Value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> Create(T value) => new(Vector.Create(value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> Load(ref readonly T source, nuint index) => new(Vector.LoadUnsafe(in source, index));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Store(SimdNative<T> value, ref T destination, nuint index) => value.Value.StoreUnsafe(ref destination, index);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> KeepFirst(SimdNative<T> value, int count) => new(value.Value & FirstLanes(count));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> Abs(SimdNative<T> value) => new(Vector.Abs(value.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Sum(SimdNative<T> value) => Vector.Sum(value.Value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> MultiplyAdd(SimdNative<T> left, SimdNative<T> right, SimdNative<T> addend) => new(typeof(T) == typeof(double)
+        ? Vector.MultiplyAddEstimate(left.Value.As<T, double>(), right.Value.As<T, double>(), addend.Value.As<T, double>()).As<double, T>()
+        : Vector.MultiplyAddEstimate(left.Value.As<T, float>(), right.Value.As<T, float>(), addend.Value.As<T, float>()).As<float, T>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> Clamp(SimdNative<T> value, SimdNative<T> lower, SimdNative<T> upper) => new(Sse2.IsSupported
+        ? Vector.MinNative(upper.Value, Vector.MaxNative(lower.Value, value.Value)) // x86 returns the second operand on NaN.
+        : Vector.Min(upper.Value, Vector.Max(lower.Value, value.Value)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> LoadFirst(ref readonly T source, nuint index, int count)
+    {
+        fixed (T* start = &source)
+        {
+            if (Avx2.IsSupported && Vector<byte>.Count == 32)
+            {
+                return new(Avx2.MaskLoad((int*)(start + index), FirstLanes(count).AsVector256().AsInt32()).As<int, T>().AsVector());
+            }
+
+            Vector<T> lanes = default;
+            Unsafe.CopyBlockUnaligned(&lanes, start + index, (uint)(count * sizeof(T)));
+            return new(lanes);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void StoreFirst(SimdNative<T> value, ref T destination, nuint index, int count)
+    {
+        fixed (T* start = &destination)
+        {
+            if (Avx2.IsSupported && Vector<byte>.Count == 32)
+            {
+                Avx2.MaskStore((int*)(start + index), FirstLanes(count).AsVector256().AsInt32(), value.Value.AsVector256().AsInt32());
+                return;
+            }
+
+            Vector<T> lanes = value.Value;
+            Unsafe.CopyBlockUnaligned(start + index, &lanes, (uint)(count * sizeof(T)));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<T> FirstLanes(int count) =>
+        Vector.LessThan(Vector<int>.Indices, Vector.Create(count * (sizeof(T) / sizeof(int)))).As<int, T>();
+}

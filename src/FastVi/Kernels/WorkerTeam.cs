@@ -1,0 +1,190 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.ExceptionServices;
+
+namespace FastVi;
+
+/// <summary>Work that splits into parts which do not depend on one another. It may be a ref struct holding spans.</summary>
+internal interface ITeamJob
+{
+    void Run(int part, int parts);
+}
+
+/// <summary>
+/// Persistent threads that solvers split large vectors and matrices over; the calling thread is one of them. Idle
+/// workers sleep. Solvers may share a team: one that finds it busy does all the parts itself, with the same result.
+/// </summary>
+public sealed unsafe class WorkerTeam : IDisposable
+{
+    private const int MostThreads = 256;
+
+    /// <summary>A waiting thread polls for 100 µs, which bridges the gap between two kernels, and then sleeps.</summary>
+    private static readonly long PollTicks = Stopwatch.Frequency / 10_000;
+
+    private readonly Thread[] _threads;
+    private readonly Signal[] _starts;
+    private readonly Signal _finished = new();
+    private readonly ExceptionDispatchInfo?[] _failures;
+    private delegate*<void*, int, int, void> _invoke;
+    private void* _job;
+    private int _running;
+    private int _busy;
+    private volatile bool _disposed;
+
+    /// <summary>Starts the workers.</summary>
+    /// <param name="threadCount">The number of threads, the caller's included: 1 to 256.</param>
+    public WorkerTeam(int threadCount)
+    {
+        Require.That(threadCount is >= 1 and <= MostThreads, threadCount, $"from 1 to {MostThreads}");
+        ThreadCount = threadCount;
+        _failures = new ExceptionDispatchInfo?[threadCount];
+        _threads = new Thread[threadCount - 1];
+        _starts = new Signal[threadCount - 1];
+        for (int i = 0; i < _threads.Length; i++)
+        {
+            int part = i + 1;
+            _starts[i] = new Signal();
+            _threads[i] = new Thread(() => Work(part)) { IsBackground = true, Name = "FastVi worker" };
+            _threads[i].Start();
+        }
+    }
+
+    /// <summary>The number of threads, the caller's included.</summary>
+    public int ThreadCount { get; }
+
+    /// <summary>Waits for the work in progress and ends the workers. Any later use, a second Dispose too, throws.</summary>
+    public void Dispose()
+    {
+        SpinWait spin = default;
+        while (Interlocked.Exchange(ref _busy, 1) != 0)
+        {
+            ObjectDisposedException.ThrowIf(_disposed, this);
+            spin.SpinOnce();
+        }
+
+        _disposed = true;
+        for (int i = 0; i < _threads.Length; i++)
+        {
+            _starts[i].Set();
+            _threads[i].Join();
+            _starts[i].Dispose();
+        }
+
+        _finished.Dispose();
+    }
+
+    /// <summary>The range of one part when <paramref name="length"/> items are split at multiples of <paramref name="grain"/>.</summary>
+    internal static (int Start, int End) Share(int length, int part, int parts, int grain = 1)
+    {
+        long grains = ((long)length + grain - 1) / grain;
+        return ((int)Math.Min(length, grains * part / parts * grain), (int)Math.Min(length, grains * (part + 1) / parts * grain));
+    }
+
+    /// <summary>Runs parts 0 to <see cref="ThreadCount"/> − 1 and waits for all. The exception of the lowest failing part is rethrown.</summary>
+    internal void Run<TJob>(scoped ref TJob job)
+        where TJob : struct, ITeamJob, allows ref struct
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        if (ThreadCount == 1 || Interlocked.Exchange(ref _busy, 1) != 0)
+        {
+            for (int part = 0; part < ThreadCount; part++)
+            {
+                job.Run(part, ThreadCount);
+            }
+
+            return;
+        }
+
+        // The copy is on this stack, which cannot move and outlives the workers' use of it.
+        TJob shared = job;
+        _job = Unsafe.AsPointer(ref shared);
+        _invoke = &Invoke<TJob>;
+        Dispatch();
+        job = shared;
+    }
+
+    private static void Invoke<TJob>(void* job, int part, int parts)
+        where TJob : struct, ITeamJob, allows ref struct => Unsafe.AsRef<TJob>(job).Run(part, parts);
+
+    private void Dispatch()
+    {
+        _running = _threads.Length;
+        foreach (Signal start in _starts)
+        {
+            start.Set();
+        }
+
+        RunPart(0);
+        _finished.Wait();
+        ExceptionDispatchInfo? failure = null;
+        for (int part = 0; part < _failures.Length; part++)
+        {
+            failure ??= _failures[part];
+            _failures[part] = null;
+        }
+
+        Volatile.Write(ref _busy, 0);
+        failure?.Throw();
+    }
+
+    private void Work(int part)
+    {
+        while (true)
+        {
+            _starts[part - 1].Wait();
+            if (_disposed)
+            {
+                return;
+            }
+
+            RunPart(part);
+            if (Interlocked.Decrement(ref _running) == 0)
+            {
+                _finished.Set();
+            }
+        }
+    }
+
+    private void RunPart(int part)
+    {
+        try
+        {
+            _invoke(_job, part, ThreadCount);
+        }
+        catch (Exception exception)
+        {
+            _failures[part] = ExceptionDispatchInfo.Capture(exception);
+        }
+    }
+
+    /// <summary>Wakes one waiter, and makes a system call only if that waiter has gone to sleep.</summary>
+    private sealed class Signal : IDisposable
+    {
+        private readonly AutoResetEvent _wake = new(false);
+        private int _state; // 1 set, 0 clear, −1 the waiter sleeps.
+
+        public void Set()
+        {
+            if (Interlocked.Increment(ref _state) == 0)
+            {
+                _wake.Set();
+            }
+        }
+
+        public void Wait()
+        {
+            long until = Stopwatch.GetTimestamp() + PollTicks;
+            while (Volatile.Read(ref _state) == 0 && Stopwatch.GetTimestamp() < until)
+            {
+                Thread.SpinWait(1);
+            }
+
+            if (Interlocked.Decrement(ref _state) < 0)
+            {
+                _wake.WaitOne();
+            }
+        }
+
+        public void Dispose() => _wake.Dispose();
+    }
+}

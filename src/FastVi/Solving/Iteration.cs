@@ -1,0 +1,37 @@
+using System.Numerics;
+
+namespace FastVi;
+
+/// <summary>A method's own state and its step. Stopping, limits and the result belong to the driver.</summary>
+internal abstract class Iteration<T>(SolveState<T> state)
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>The step size just used, for the observer.</summary>
+    public double Step { get; protected set; }
+
+    /// <summary>The name to report in place of the method's id.</summary>
+    public virtual string? Route => null;
+
+    /// <summary>Set by a step that can do no better. <c>auto</c> then falls back; otherwise the solve ends as stalled.</summary>
+    public bool Exhausted { get; protected set; }
+
+    protected SolveState<T> State { get; } = state;
+
+    protected Oracle<T> Oracle => State.Oracle;
+
+    /// <summary>Begins from State.Point, at which State.Value and State.Residual are current.</summary>
+    public void Start()
+    {
+        (Exhausted, Step) = (false, 0);
+        Begin();
+    }
+
+    /// <summary>Takes iteration j = 1, 2, …: writes State.Next and calls one of State's Move methods, at most once.</summary>
+    public abstract void Advance(long j);
+
+    /// <summary>What the method's paper compares with its tolerance; ‖Δx‖ unless it says otherwise.</summary>
+    public virtual double StepRule() => VectorMath.Distance<T>(State.Point, State.Next);
+
+    /// <summary>Resets all state, so that the same start gives the same bits.</summary>
+    protected abstract void Begin();
+}

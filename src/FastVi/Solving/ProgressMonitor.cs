@@ -1,0 +1,86 @@
+using System.Numerics;
+
+namespace FastVi;
+
+/// <summary>Ends a solve that is going nowhere. It judges windows of iterations, since few methods lower the residual at every step.</summary>
+internal sealed class ProgressMonitor<T>(SolveState<T> state, ConvergenceTest<T> test, Buffer<T> probe, Buffer<T> probeValue)
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private const int ShortestWindow = 100;
+
+    private readonly Buffer<T> _windowStart = state.RentVector();
+    private double _best, _windowBest, _startSize;
+    private long _windowEnd;
+    private bool _hasWindowStart;
+
+    public void Restart()
+    {
+        (_best, _windowBest, _windowEnd, _hasWindowStart) = (state.Residual, double.PositiveInfinity, ShortestWindow, false);
+        _startSize = Lipschitz.Size<T>(state.Point);
+    }
+
+    /// <summary>Stalled, Diverged, or null to go on.</summary>
+    public SolveStatus? Judge(long iteration)
+    {
+        _windowBest = Math.Min(_windowBest, state.Residual);
+        if (iteration < _windowEnd)
+        {
+            return null;
+        }
+
+        SolveStatus? verdict = null;
+        if (_windowBest > 0.999 * _best || _windowBest == 0)
+        {
+            verdict = JudgeIdleWindow();
+            state.Point.CopyTo(_windowStart);
+            _hasWindowStart = true;
+        }
+
+        (_best, _windowBest) = (Math.Min(_best, _windowBest), double.PositiveInfinity);
+        _windowEnd = iteration + Math.Max(ShortestWindow, iteration / 4);
+        return verdict;
+    }
+
+    private SolveStatus? JudgeIdleWindow()
+    {
+        state.EnsureValue();
+        double size = VectorMath.Norm<T>(state.Point);
+        if (_windowBest > 1e10 * _best && size > 1e10 * _startSize)
+        {
+            return SolveStatus.Diverged;
+        }
+
+        if (state.Residual >= 0.999 * _best && state.Residual <= 1.001 * _best && ProvesNoSolution())
+        {
+            return SolveStatus.Diverged;
+        }
+
+        bool resting = _hasWindowStart && VectorMath.Distance<T>(state.Point, _windowStart) <= 16 * Real.Epsilon<T>() * size;
+        return resting || (_hasWindowStart && _windowBest <= 32 * test.RoundingLevel()) ? SolveStatus.Stalled : null;
+    }
+
+    /// <summary>
+    /// Looks far ahead, at z = prox_Λg(v) with v = x − ΛF(x). There u = F(z) + (v − z)/Λ is in (F + ∂g)(z), so by
+    /// monotonicity every solution has ⟨u, z − x*⟩ ≥ 0, and with it ‖x*‖ ≥ −⟨u, z⟩/‖u‖.
+    /// </summary>
+    private bool ProvesNoSolution()
+    {
+        Span<T> far = probe, push = probeValue;
+        double size = Lipschitz.Size<T>(state.Point), step = 1e15 * size / state.Residual;
+        if (!state.Oracle.IsInequality || !(step < Real.Largest<T>()))
+        {
+            return false;
+        }
+
+        state.Oracle.TrialStep(state.Point, state.Value, step, far);
+        if (!(VectorMath.Norm<T>(far) is var distance && distance > 1e13 * size && double.IsFinite(distance)))
+        {
+            return false;
+        }
+
+        state.Oracle.Evaluate(far, push);
+        VectorMath.Axpy(-1, state.Value, push);
+        VectorMath.AddDifference(push, 1 / step, state.Point, far, push);
+        return -VectorMath.Dot<T>(push, far) > 1e13 * size * VectorMath.Norm<T>(push);
+    }
+}

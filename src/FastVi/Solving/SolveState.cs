@@ -1,0 +1,99 @@
+using System.Numerics;
+
+namespace FastVi;
+
+/// <summary>
+/// The iterate and its operator value, shared by the driver and the method. Both are double-buffered, so the last
+/// finite iterate is at hand without a copy.
+/// </summary>
+internal sealed class SolveState<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private Buffer<T> _point, _next, _value, _nextValue;
+
+    public SolveState(Problem<T> problem, Workspace workspace)
+    {
+        (Problem, Workspace, Oracle) = (problem, workspace, problem.CreateOracle(workspace));
+        (_point, _next, _value, _nextValue) = (RentVector(), RentVector(), RentVector(), RentVector());
+    }
+
+    public Problem<T> Problem { get; }
+
+    public Workspace Workspace { get; }
+
+    public Oracle<T> Oracle { get; }
+
+    public WorkerTeam? Team => Workspace.Team;
+
+    public Span<T> Point => _point;
+
+    /// <summary>Where a step writes the new iterate. After the move it holds the previous one.</summary>
+    public Span<T> Next => _next;
+
+    /// <summary>F(Point) while <see cref="HasValue"/>. Otherwise the driver may overwrite it between iterations.</summary>
+    public Span<T> Value => _value;
+
+    /// <summary>Scratch for a step, and F(Next) for <see cref="MoveEvaluated"/>. After that move it holds the previous value.</summary>
+    public Span<T> NextValue => _nextValue;
+
+    public bool HasValue { get; private set; }
+
+    /// <summary>The natural residual at Point, or the method's stand-in for it after <see cref="MoveUnevaluated"/>.</summary>
+    public double Residual { get; private set; }
+
+    /// <summary>‖ΔF‖ of the last evaluated move.</summary>
+    public double ValueChange { get; private set; }
+
+    /// <summary>The residual at which the driver expects to stop. A route may use it to avoid needless accuracy.</summary>
+    public double Target { get; set; }
+
+    /// <summary>Counts the moves, so the driver can tell whether a step made one.</summary>
+    public long Moves { get; private set; }
+
+    public Buffer<T> RentVector() => Workspace.Rent<T>(Problem.Dimension);
+
+    /// <summary>Makes Next the iterate and evaluates F there.</summary>
+    public void Move()
+    {
+        Oracle.Evaluate(Next, NextValue);
+        MoveEvaluated();
+    }
+
+    /// <summary>Makes Next the iterate, given NextValue = F(Next) computed afresh from the data, not by updates.</summary>
+    public void MoveEvaluated()
+    {
+        (_point, _next, _value, _nextValue) = (_next, _point, _nextValue, _value);
+        (Residual, ValueChange) = Oracle.Measure(Point, Value, NextValue);
+        HasValue = true;
+        Moves++;
+    }
+
+    /// <summary>Makes Next the iterate without F there. The driver evaluates it once the estimate nears the tolerance.</summary>
+    public void MoveUnevaluated(double residualEstimate)
+    {
+        (_point, _next) = (_next, _point);
+        (Residual, HasValue) = (VectorMath.AllFinite<T>(Point) ? residualEstimate : double.NaN, false);
+        Moves++;
+    }
+
+    /// <summary>Returns to the previous iterate.</summary>
+    public void Revert()
+    {
+        (_point, _next) = (_next, _point);
+        HasValue = false;
+    }
+
+    /// <summary>Says that Point or the problem's data changed.</summary>
+    public void Invalidate() => HasValue = false;
+
+    /// <summary>Brings Value and Residual up to date.</summary>
+    public void EnsureValue()
+    {
+        if (!HasValue)
+        {
+            Oracle.Evaluate(Point, Value);
+            Residual = Oracle.NaturalResidual(Point, Value, 1);
+            HasValue = true;
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using System.Numerics;
+
+namespace FastVi;
+
+/// <summary>
+/// The default method. It uses whatever structure the problem offers, and falls back on a method with a convergence
+/// proof when a fast route fails its safeguard. <see cref="SolveResult.Route"/> says which route ended the solve.
+/// </summary>
+public sealed class Auto() : Method("auto")
+{
+    internal override bool AcceptsFixedPointMap => true;
+
+    internal override Iteration<T> CreateIteration<T>(SolveState<T> state)
+    {
+        if (!state.Oracle.IsInequality)
+        {
+            return (state.Problem is FixedPointInequality<T> ? new FixedPointDiminishing() : (Method)new Agraal()).CreateIteration(state);
+        }
+
+        IOperator<T>? f = (state.Problem as VariationalInequality<T>)?.Operator;
+        List<Iteration<T>> routes = [.. (state.Problem as IFastRoutes<T> ?? f as IFastRoutes<T>)?.CreateRoutes(state) ?? []];
+
+        // Behind a route for a gradient stands the fallback that needs no vectors of its own.
+        routes.Add(routes.Count > 0 && f is IGradient<T> ? new AdProxGd().CreateIteration(state) : new Agraal().CreateIteration(state));
+        return new Chain<T>(state, [.. routes]);
+    }
+
+    /// <summary>Runs each route until it is exhausted, and starts the next from the point reached.</summary>
+    private sealed class Chain<T>(SolveState<T> state, Iteration<T>[] routes) : Iteration<T>(state)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        private int _current;
+        private long _stepsBefore;
+
+        public override string? Route => routes[_current].Route;
+
+        public override void Advance(long j)
+        {
+            if (routes[_current].Exhausted && _current + 1 < routes.Length)
+            {
+                State.EnsureValue();
+                routes[++_current].Start();
+                _stepsBefore = j - 1;
+            }
+
+            Iteration<T> route = routes[_current];
+            if (!route.Exhausted)
+            {
+                route.Advance(j - _stepsBefore);
+            }
+
+            (Step, Exhausted) = (route.Step, route.Exhausted && _current + 1 == routes.Length);
+        }
+
+        protected override void Begin()
+        {
+            (_current, _stepsBefore) = (0, 0);
+            routes[0].Start();
+        }
+    }
+}

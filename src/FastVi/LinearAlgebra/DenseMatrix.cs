@@ -1,0 +1,73 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace FastVi;
+
+/// <summary>A dense matrix. It copies its entries and never changes.</summary>
+/// <typeparam name="T">float or double.</typeparam>
+public sealed class DenseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator<T>>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly DenseBlock<T> _entries;
+
+    /// <summary>Copies a matrix that is stored row after row.</summary>
+    /// <param name="rows">The number of rows.</param>
+    /// <param name="columns">The number of columns.</param>
+    /// <param name="rowMajor">The rows × columns entries, all finite.</param>
+    public DenseMatrix(int rows, int columns, ReadOnlySpan<T> rowMajor)
+        : base(rows, columns)
+    {
+        if ((long)rows * columns != rowMajor.Length)
+        {
+            throw new ArgumentException($"rowMajor must have rows × columns = {(long)rows * columns} entries, but has {rowMajor.Length}.", nameof(rowMajor));
+        }
+
+        Require.Finite(rowMajor);
+        _entries = DenseBlock<T>.CopyOf(rows, columns, rowMajor);
+    }
+
+    /// <summary>Copies a two-dimensional array.</summary>
+    /// <param name="entries">The entries by row and column, all finite.</param>
+    public DenseMatrix(T[,] entries)
+        : base((entries ?? throw new ArgumentNullException(nameof(entries))).GetLength(0), entries.GetLength(1))
+    {
+        ReadOnlySpan<T> rowMajor = DenseBlock<T>.Flatten(entries);
+        Require.Finite(rowMajor, nameof(entries));
+        _entries = DenseBlock<T>.CopyOf(Rows, Columns, rowMajor);
+    }
+
+    /// <summary>The entry in a row and column, both counted from 0.</summary>
+    public T this[int row, int column]
+    {
+        get
+        {
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)row, (uint)Rows, nameof(row));
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)column, (uint)Columns, nameof(column));
+            return Row(row)[column];
+        }
+    }
+
+    LinearOperator<T> IBindable<LinearOperator<T>>.Bind(Workspace workspace) => this;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal ReadOnlySpan<T> Row(int row) => _entries.Row(row);
+
+    /// <inheritdoc/>
+    protected override void MultiplyCore(ReadOnlySpan<T> x, Span<T> result)
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            result[i] = Real.From<T>(VectorMath.Dot(Row(i), x));
+        }
+    }
+
+    /// <inheritdoc/>
+    protected override void MultiplyTransposedCore(ReadOnlySpan<T> x, Span<T> result)
+    {
+        result.Clear();
+        for (int i = 0; i < Rows; i++)
+        {
+            VectorMath.Axpy(Real.ToDouble(x[i]), Row(i), result);
+        }
+    }
+}

@@ -1,0 +1,52 @@
+using System.Numerics;
+
+namespace FastVi;
+
+/// <summary>
+/// F(x) = Mx + q. On <see cref="NonNegative{T}"/> it is a linear complementarity problem, and with a symmetric M on a
+/// box a quadratic program.
+/// </summary>
+/// <typeparam name="T">float or double.</typeparam>
+public sealed class AffineOperator<T> : IOperator<T>, IBindable<IOperator<T>>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>Checks that the sizes agree.</summary>
+    /// <param name="matrix">The square matrix M: dense, sparse or matrix-free.</param>
+    /// <param name="offset">The vector q, finite. It is not copied, so it may change between solves.</param>
+    public AffineOperator(LinearOperator<T> matrix, ReadOnlyMemory<T> offset)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        if (matrix.Rows != matrix.Columns)
+        {
+            throw new ArgumentException($"matrix must be square, but is {matrix.Rows} × {matrix.Columns}.", nameof(matrix));
+        }
+
+        Require.Length(offset.Span, matrix.Rows, nameof(offset));
+        Require.Finite(offset.Span, nameof(offset));
+        (Matrix, Offset) = (matrix, offset);
+    }
+
+    /// <summary>The matrix M.</summary>
+    public LinearOperator<T> Matrix { get; }
+
+    /// <summary>The vector q.</summary>
+    public ReadOnlyMemory<T> Offset { get; }
+
+    /// <inheritdoc/>
+    public int Dimension => Matrix.Rows;
+
+    /// <inheritdoc/>
+    public void Evaluate(ReadOnlySpan<T> x, Span<T> result)
+    {
+        ReadOnlySpan<T> offset = Offset.Span;
+        Require.Disjoint(offset, result);
+        Matrix.Multiply(x, result);
+        VectorMath.Axpy(1, offset, result);
+    }
+
+    IOperator<T> IBindable<IOperator<T>>.Bind(Workspace workspace)
+    {
+        LinearOperator<T> bound = workspace.Bind(Matrix);
+        return bound == Matrix ? this : new AffineOperator<T>(bound, Offset);
+    }
+}

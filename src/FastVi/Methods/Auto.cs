@@ -14,14 +14,23 @@ public sealed class Auto() : Method("auto")
     {
         if (!state.Oracle.IsInequality)
         {
-            return (state.Problem is FixedPointInequality<T> ? new FixedPointDiminishing() : (Method)new Agraal()).CreateIteration(state);
+            // (I + T)/2 is the projection when T is a reflection, so it is worth a short try as one.
+            return state.Problem is FixedPointInequality<T>
+                ? new Chain<T>(state, [new AndersonRoute<T>(state, mostIdleSteps: 90), new FixedPointDiminishing().CreateIteration(state)])
+                : new Agraal().CreateIteration(state);
         }
 
         IOperator<T>? f = (state.Problem as VariationalInequality<T>)?.Operator;
         List<Iteration<T>> routes = [.. (state.Problem as IFastRoutes<T> ?? f as IFastRoutes<T>)?.CreateRoutes(state) ?? []];
+        if (routes.Count > 0 && f is IGradient<T>)
+        {
+            routes.Add(new AdProxGd().CreateIteration(state)); // These problems can be huge, and it needs no vectors of its own.
+        }
+        else
+        {
+            routes.AddRange(new AndersonRoute<T>(state, mostIdleSteps: 20_000), new Agraal().CreateIteration(state));
+        }
 
-        // Behind a route for a gradient stands the fallback that needs no vectors of its own.
-        routes.Add(routes.Count > 0 && f is IGradient<T> ? new AdProxGd().CreateIteration(state) : new Agraal().CreateIteration(state));
         return new Chain<T>(state, [.. routes]);
     }
 

@@ -76,10 +76,14 @@ internal sealed class SolveState<T>
         Moves++;
     }
 
-    /// <summary>Returns to the previous iterate.</summary>
+    /// <summary>Returns to the previous iterate, unless a rejected trial has spoilt it.</summary>
     public void Revert()
     {
-        (_point, _next) = (_next, _point);
+        if (VectorMath.AllFinite<T>(Next))
+        {
+            (_point, _next) = (_next, _point);
+        }
+
         HasValue = false;
     }
 

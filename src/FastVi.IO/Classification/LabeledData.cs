@@ -1,0 +1,63 @@
+namespace FastVi.IO;
+
+/// <summary>Rows of features with a label each, as they were read.</summary>
+public sealed class LabeledData
+{
+    internal LabeledData(MatrixData features, ReadOnlyMemory<double> labels) => (Features, Labels, TotalRows) = (features, labels, features.Rows);
+
+    /// <summary>One row for each example; with a <see cref="Shard"/>, for each of this rank's.</summary>
+    public MatrixData Features { get; }
+
+    /// <summary>The label of each row: its number, or its position in <see cref="LabelNames"/>. NaN where a row has several or none.</summary>
+    public ReadOnlyMemory<double> Labels { get; }
+
+    /// <summary>The labels in ordinal order where they are words; otherwise empty.</summary>
+    public IReadOnlyList<string> LabelNames { get; internal init; } = [];
+
+    /// <summary>The names of the columns, where a CSV header gives them; otherwise empty.</summary>
+    public IReadOnlyList<string> FeatureNames { get; internal init; } = [];
+
+    /// <summary>The index that the file gives to the first column: 0 or 1.</summary>
+    public int IndexBase { get; internal init; } = 1;
+
+    /// <summary>The rows on all ranks together.</summary>
+    public long TotalRows { get; internal init; }
+
+    /// <summary>The labels of the rows that have several.</summary>
+    internal Dictionary<int, double[]> LabelLists { get; init; } = [];
+
+    /// <summary>The distinct labels on all ranks in ascending order, once the ranks have agreed on them.</summary>
+    internal double[]? SharedClasses { get; init; }
+
+    /// <summary>Whether any row, on any rank, has several labels or none.</summary>
+    internal bool IsMultilabel { get; init; }
+
+    internal double[] Classes() => SharedClasses ?? Distinct(Labels.Span, LabelLists);
+
+    internal static double[] Distinct(ReadOnlySpan<double> labels, Dictionary<int, double[]> lists)
+    {
+        HashSet<double> seen = [];
+        double last = double.NaN, beforeLast = double.NaN;
+        foreach (double label in labels)
+        {
+            if (label != last && label != beforeLast && !double.IsNaN(label))
+            {
+                seen.Add(label + 0.0);
+                (beforeLast, last) = (last, label);
+            }
+        }
+
+        foreach (double[] list in lists.Values)
+        {
+            seen.UnionWith(list);
+        }
+
+        double[] classes = new double[seen.Count];
+        seen.CopyTo(classes);
+        Array.Sort(classes);
+        return classes;
+    }
+
+    /// <summary>A label as text, spelled the same way however the file spells it.</summary>
+    internal string NameOf(double label) => LabelNames.Count > 0 ? LabelNames[(int)label] : Numbers.Format(label);
+}

@@ -1,0 +1,200 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Text;
+using static System.FormattableString;
+
+namespace FastVi.IO;
+
+/// <summary>What ranks must agree on before indices become columns.</summary>
+internal readonly record struct LibSvmSummary(long Rows, int LeastIndex, int GreatestIndex, bool IsMultilabel);
+
+/// <summary>Turns LIBSVM lines into compressed rows, straight from their bytes.</summary>
+internal sealed class LibSvmParser(LibSvmOptions options)
+{
+    private const int MostIndexDigits = 9;
+
+    private readonly RowBuilder _rows = new();
+    private readonly GrowingArray<double> _labels = new();
+    private readonly Dictionary<int, double[]> _labelLists = [];
+    private int _leastIndex = int.MaxValue, _greatestIndex = -1;
+
+    public LibSvmSummary Summary => new(_labels.Count, _leastIndex, _greatestIndex, _labelLists.Count > 0);
+
+    /// <summary>Adds the rows of a source, and returns its number of lines.</summary>
+    public long Parse(TextSource source)
+    {
+        var lines = new LineReader(source);
+        while (lines.TryRead(out ReadOnlySpan<byte> line))
+        {
+            ParseLine(line, lines);
+        }
+
+        return lines.Number;
+    }
+
+    public double[] Classes() => LabeledData.Distinct(_labels.Items.Span, _labelLists);
+
+    public LabeledData Finish(string name, LibSvmSummary all, double[]? classes)
+    {
+        int indexBase = options.IndexBase ?? (all.LeastIndex == 0 ? 0 : 1);
+        if (indexBase == 0)
+        {
+            TensorPrimitives.Add(_rows.Columns.Items.Span, 1, _rows.Columns.Items.Span); // They were stored for the usual base of 1.
+        }
+
+        return new LabeledData(_rows.Finish(name, Math.Max(0, all.GreatestIndex + 1 - indexBase)), _labels.Items)
+        {
+            IndexBase = indexBase,
+            TotalRows = all.Rows,
+            LabelLists = _labelLists,
+            IsMultilabel = all.IsMultilabel,
+            SharedClasses = classes,
+        };
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ParseLine(ReadOnlySpan<byte> line, LineReader lines)
+    {
+        int comment = line.IndexOf((byte)'#');
+        ReadOnlySpan<byte> whole = comment < 0 ? line : line[..comment], rest = whole, first = Tokens.Next(ref rest);
+        if (first.IsEmpty)
+        {
+            return;
+        }
+
+        if (!Numbers.TryParse(first, out double label))
+        {
+            _labelLists[_labels.Count] = ParseLabelList(first, lines);
+            label = double.NaN;
+            rest = first.Contains((byte)':') ? whole : rest;
+        }
+
+        _labels.Add(label, lines.Source);
+        _rows.BeginRow(lines.Source);
+        int room = rest.Count((byte)':');
+        Span<int> columns = _rows.Columns.Reserve(room, lines.Source);
+        Span<double> values = _rows.Values.Reserve(room, lines.Source);
+        int count = ParsePairs(rest, columns, values, lines);
+        if (count > 0)
+        {
+            NoteRange(columns[0] + 1, columns[count - 1] + 1, lines);
+            _rows.Values.Count = _rows.Columns.Count += count;
+        }
+    }
+
+    /// <summary>Fills in the pairs of a row, sorted, and counts them. The usual spelling is read in one pass; any other word goes the long way.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int ParsePairs(ReadOnlySpan<byte> text, Span<int> columns, Span<double> values, LineReader lines)
+    {
+        int count = 0, at = 0;
+        long previous = -1;
+        bool ascending = true;
+        while ((uint)at < (uint)text.Length)
+        {
+            if (text[at] == ' ')
+            {
+                at++;
+                continue;
+            }
+
+            int start = at;
+            long index = 0;
+            double value = 0;
+            int digits = Numbers.ReadDigits(text, ref at, ref index);
+            bool usual = digits is > 0 and <= MostIndexDigits && (uint)at < (uint)text.Length && text[at] == ':'
+                && (at = Numbers.ReadShort(text, at + 1, out value)) >= 0 && ((uint)at >= (uint)text.Length || text[at] == ' ');
+            if (!usual)
+            {
+                (at, index, value) = ParseWord(text, start, lines);
+                if (index < 0)
+                {
+                    continue;
+                }
+            }
+
+            ascending &= index > previous;
+            (previous, columns[count], values[count]) = (index, (int)index - 1, value);
+            (count, at) = (count + 1, usual ? at + 1 : at);
+        }
+
+        if (!ascending)
+        {
+            Sort(columns[..count], values[..count], lines);
+        }
+
+        return count;
+    }
+
+    /// <summary>The word at a position, and where it ends. The index is negative if the word is no feature.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (int End, long Index, double Value) ParseWord(ReadOnlySpan<byte> text, int start, LineReader lines)
+    {
+        ReadOnlySpan<byte> rest = text[start..], word = Tokens.Next(ref rest);
+        int end = text.Length - rest.Length, colon = word.IndexOf((byte)':');
+        if (word.IsEmpty || (colon == 3 && Ascii.EqualsIgnoreCase(word[..3], "qid"u8) && Numbers.TryParseCount(word[4..].TrimStart((byte)'-'), out _)))
+        {
+            return (end, -1, 0);
+        }
+
+        return colon >= 0 && Numbers.TryParseCount(word[..colon], out long index) && index <= int.MaxValue && Numbers.TryParse(word[(colon + 1)..], out double value)
+            ? (end, index, value)
+            : throw lines.Error(PairFault(word, colon));
+    }
+
+    private static string PairFault(ReadOnlySpan<byte> word, int colon) =>
+        colon < 0 ? $"{Tokens.Quote(word)} is not a pair index:value.{(Numbers.TryParse(word, out _) ? " For a table of plain columns, name the label's column with --label." : "")}"
+        : !Numbers.TryParseCount(word[..colon], out long index) ? $"in {Tokens.Quote(word)}, the index is not a whole number of at least 0."
+        : index > Limits.Dimension ? IndexPastLimit(Tokens.Quote(word[..colon]))
+        : $"in {Tokens.Quote(word)}, the value {Numbers.Fault(word[(colon + 1)..])}";
+
+    private static string IndexPastLimit(string index) => Invariant($"the index {index} is past the limit of {Limits.Dimension} features.");
+
+    private static void Sort(Span<int> columns, Span<double> values, LineReader lines)
+    {
+        columns.Sort(values);
+        for (int k = 1; k < columns.Length; k++)
+        {
+            if (columns[k] == columns[k - 1])
+            {
+                throw lines.Error(Invariant($"the index {columns[k] + 1} appears twice."));
+            }
+        }
+    }
+
+    private void NoteRange(int least, int greatest, LineReader lines)
+    {
+        if (greatest > Limits.Dimension)
+        {
+            throw lines.Error(IndexPastLimit(Numbers.Format(greatest)));
+        }
+
+        if (least == 0 && options.IndexBase == 1)
+        {
+            throw lines.Error("there is an index 0, but features count from 1 here, as the training data, the model or --index-base says.");
+        }
+
+        (_leastIndex, _greatestIndex) = (Math.Min(_leastIndex, least), Math.Max(_greatestIndex, greatest));
+    }
+
+    /// <summary>A first word that is no number: labels between commas, or a pair where the row has no label.</summary>
+    private double[] ParseLabelList(ReadOnlySpan<byte> word, LineReader lines)
+    {
+        int colon = word.IndexOf((byte)':');
+        if (colon > 0 && Numbers.TryParseCount(word[..colon], out _))
+        {
+            return options.Multilabel ? [] : throw lines.Error($"the row begins with {Tokens.Quote(word)} and has no label. If rows have any number of labels, name the positive ones with --positive.");
+        }
+
+        const string CsvHint = "If this is a CSV file, name the label's column with --label.";
+        List<double> labels = [];
+        foreach (Range part in word.Split((byte)','))
+        {
+            labels.Add(Numbers.TryParse(word[part], out double label) ? label + 0.0 : throw lines.Error(word.ContainsAny(",;\""u8)
+                ? $"{Tokens.Quote(word)} is not a label. {CsvHint}"
+                : $"the label {Numbers.Fault(word)}{(_labels.Count == 0 && !Numbers.NamesNoValue(word) ? " " + CsvHint : "")}"));
+        }
+
+        return options.Multilabel ? [.. labels] : throw lines.Error(
+            $"the row has several labels: {Tokens.List(labels.ConvertAll(Numbers.Format))}. Name the positive labels with --positive, and any row with one of them is positive. {CsvHint}");
+    }
+}

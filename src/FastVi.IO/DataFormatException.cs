@@ -1,0 +1,20 @@
+using static System.FormattableString;
+
+namespace FastVi.IO;
+
+/// <summary>A file is malformed, ambiguous or past a limit. The message gives the file, the line and the cause.</summary>
+/// <param name="fileName">The file's path, or the name given for a stream.</param>
+/// <param name="line">The line, counted from 1, or null where the fault is not on one line.</param>
+/// <param name="cause">What was found and what was expected.</param>
+public sealed class DataFormatException(string fileName, long? line, string cause)
+    : FormatException(line is null ? $"{fileName}: {cause}" : Invariant($"{fileName}, line {line}: {cause}"))
+{
+    /// <summary>The file's path, or the name given for a stream.</summary>
+    public string FileName => fileName;
+
+    /// <summary>The line, counted from 1, or null where the fault is not on one line.</summary>
+    public long? Line => line;
+
+    /// <summary>The message without the file and the line.</summary>
+    public string Cause => cause;
+}

@@ -1,0 +1,80 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using static System.FormattableString;
+
+namespace FastVi.IO;
+
+/// <summary>A matrix as it was read, in plain compressed rows. Columns count from 0 and ascend within a row.</summary>
+public sealed class MatrixData
+{
+    internal MatrixData(string fileName, int columns, ReadOnlyMemory<int> rowStarts, ReadOnlyMemory<int> columnIndices, ReadOnlyMemory<double> values) =>
+        (FileName, Columns, RowStarts, ColumnIndices, Values) = (fileName, columns, rowStarts, columnIndices, values);
+
+    /// <summary>The number of rows.</summary>
+    public int Rows => RowStarts.Length - 1;
+
+    /// <summary>The number of columns.</summary>
+    public int Columns { get; }
+
+    /// <summary>The number of stored entries, with any zeros that a sparse file spells out.</summary>
+    public int NonZeroCount => Values.Length;
+
+    /// <summary>Where each row begins in the other two arrays, and last where the last row ends.</summary>
+    public ReadOnlyMemory<int> RowStarts { get; }
+
+    /// <summary>The column of each entry.</summary>
+    public ReadOnlyMemory<int> ColumnIndices { get; }
+
+    /// <summary>The value of each entry.</summary>
+    public ReadOnlyMemory<double> Values { get; }
+
+    internal string FileName { get; }
+
+    /// <summary>Builds the sparse matrix that solvers use.</summary>
+    /// <exception cref="DataFormatException">A value is too large for T.</exception>
+    public SparseMatrix<T> ToSparse<T>()
+        where T : unmanaged, IFloatingPointIeee754<T> => new(Rows, Columns, RowStarts.Span, ColumnIndices.Span, ValuesAs<T>());
+
+    /// <summary>Builds the dense matrix that solvers use.</summary>
+    /// <exception cref="DataFormatException">A value is too large for T, or the matrix for memory.</exception>
+    public DenseMatrix<T> ToDense<T>()
+        where T : unmanaged, IFloatingPointIeee754<T> => new(Rows, Columns, ToRowMajor<T>());
+
+    /// <summary>Every entry, row after row. For a single row or column, this is the vector.</summary>
+    /// <exception cref="DataFormatException">A value is too large for T, or the matrix for memory.</exception>
+    public T[] ToRowMajor<T>()
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        long size = (long)Rows * Columns;
+        string what = Invariant($"a dense {Rows} × {Columns} matrix");
+        Limits.RequireMemory((double)size * sizeof(double), what, FileName);
+        T[] dense = size <= Limits.Entries ? new T[size] : throw new DataFormatException(FileName, null, Invariant($"{what} has more entries than the limit of {Limits.Entries}."));
+        ReadOnlySpan<int> starts = RowStarts.Span, columns = ColumnIndices.Span;
+        ReadOnlySpan<T> values = ValuesAs<T>();
+        for (int row = 0; row < Rows; row++)
+        {
+            for (int k = starts[row]; k < starts[row + 1]; k++)
+            {
+                dense[(row * Columns) + columns[k]] = values[k];
+            }
+        }
+
+        return dense;
+    }
+
+    private ReadOnlySpan<T> ValuesAs<T>()
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (typeof(T) == typeof(double))
+        {
+            return MemoryMarshal.Cast<double, T>(Values.Span);
+        }
+
+        var converted = new T[Values.Length];
+        TensorPrimitives.ConvertTruncating<double, T>(Values.Span, converted);
+        return converted.Length == 0 || TensorPrimitives.IsFiniteAll<T>(converted)
+            ? converted
+            : throw new DataFormatException(FileName, null, $"the value {Numbers.Format(TensorPrimitives.MaxMagnitude(Values.Span))} is too large for single precision.");
+    }
+}

@@ -1,0 +1,62 @@
+namespace FastVi.IO;
+
+/// <summary>Lets a reader look at the coming bytes of any stream, a pipe too. It leaves the source open.</summary>
+/// <param name="source">The stream to read.</param>
+/// <param name="length">The bytes after which the source counts as ended.</param>
+internal sealed class PeekStream(Stream source, long length = long.MaxValue) : ForwardStream
+{
+    private byte[] _ahead = [];
+    private int _start, _end;
+    private long _remaining = length;
+
+    /// <summary>The next bytes, fewer only at the end. They stay unread.</summary>
+    public ReadOnlySpan<byte> Peek(int count)
+    {
+        if (_end - _start < count)
+        {
+            byte[] target = _ahead.Length < count ? new byte[Math.Max(count, 4096)] : _ahead;
+            _ahead.AsSpan(_start.._end).CopyTo(target);
+            (_ahead, _start, _end) = (target, 0, _end - _start);
+            while (_end < count && ReadSource(_ahead.AsSpan(_end)) is > 0 and int read)
+            {
+                _end += read;
+            }
+        }
+
+        return _ahead.AsSpan(_start, Math.Min(count, _end - _start));
+    }
+
+    /// <summary>Drops bytes that have been peeked at.</summary>
+    public void Skip(int count) => _start += count;
+
+    /// <summary>Makes these the next bytes, once all others are read.</summary>
+    public void Append(byte[] bytes) => (_ahead, _start, _end) = (bytes, 0, bytes.Length);
+
+    public override int ReadByte() => _start < _end || !Peek(1).IsEmpty ? _ahead[_start++] : -1;
+
+    public override int Read(Span<byte> buffer)
+    {
+        if (_start == _end)
+        {
+            return ReadSource(buffer);
+        }
+
+        int count = Math.Min(buffer.Length, _end - _start);
+        _ahead.AsSpan(_start, count).CopyTo(buffer);
+        _start += count;
+        return count;
+    }
+
+    private int ReadSource(Span<byte> buffer)
+    {
+        if (_remaining == 0 || buffer.IsEmpty)
+        {
+            return 0;
+        }
+
+        // A terminal would wait for more input if it were asked again after its end.
+        int read = source.Read(buffer[..(int)Math.Min(buffer.Length, _remaining)]);
+        _remaining = read == 0 ? 0 : _remaining - read;
+        return read;
+    }
+}

@@ -6,13 +6,15 @@ namespace FastVi.Peers;
 /// <summary>Builds a driver from native/ for this processor and loads it, so that peer and FastVi run in one process on the same memory.</summary>
 internal sealed class NativePeer
 {
+    private static int s_builds;
+
     private readonly nint _library;
 
     /// <param name="source">A .c or .cpp file in native/.</param>
     /// <param name="flags">Include folders, libraries and further flags.</param>
     public NativePeer(string source, params string[] flags)
     {
-        string path = Path.Combine(AppContext.BaseDirectory, "native", source), library = Path.ChangeExtension(path, ".so");
+        string path = Path.Combine(AppContext.BaseDirectory, "native", source), library = Path.ChangeExtension(path, $"{s_builds++}.so");
         string compiler = source.EndsWith(".c", StringComparison.Ordinal) ? "gcc" : "g++";
         using Process build = Process.Start(compiler, ["-O3", "-march=native", "-DNDEBUG", "-shared", "-fPIC", path, "-o", library, .. flags]);
         build.WaitForExit();

@@ -21,4 +21,19 @@ public static class Solver
 
         return new Solver<T>(problem, method, team);
     }
+
+    /// <summary>Prepares to solve many small problems of one dimension in one call. Each keeps its own buffers and caches.</summary>
+    /// <param name="problems">The problems, which may share matrices and sets.</param>
+    /// <param name="method">The method; <see cref="Auto"/> if null.</param>
+    /// <param name="team">The threads to spread the problems over; one thread if null. The caller keeps ownership.</param>
+    public static BatchSolver<T> CreateBatch<T>(IReadOnlyList<Problem<T>> problems, Method? method = null, WorkerTeam? team = null)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        ArgumentNullException.ThrowIfNull(problems);
+        Solver<T>[] solvers = [.. problems.Select(problem => Create(problem, method))];
+        int dimension = problems.Count == 0 ? 0 : problems[0].Dimension;
+        return problems.FirstOrDefault(problem => problem.Dimension != dimension) is { } other
+            ? throw new ArgumentException($"problems must all have one dimension, but have {dimension} and {other.Dimension}.", nameof(problems))
+            : new BatchSolver<T>(solvers, dimension, team);
+    }
 }

@@ -11,8 +11,6 @@ namespace FastVi;
 public sealed class Solver<T> : IDisposable
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int Idle = 0, Busy = 1, Disposed = 2;
-
     private readonly Workspace _workspace;
     private readonly SolveState<T> _state;
     private readonly Iteration<T> _iteration;
@@ -21,7 +19,7 @@ public sealed class Solver<T> : IDisposable
     private readonly string _methodId;
     private long _iterations;
     private bool _resumable;
-    private int _use;
+    private SoleUse _use;
 
     internal Solver(Problem<T> problem, Method method, WorkerTeam? team)
     {
@@ -55,24 +53,14 @@ public sealed class Solver<T> : IDisposable
     /// <summary>Returns the buffers to the pool. Any later use, a second Dispose too, throws.</summary>
     public void Dispose()
     {
-        Enter(Disposed);
+        _use.End(this);
         _workspace.Dispose();
-    }
-
-    private void Enter(int use)
-    {
-        int before = Interlocked.CompareExchange(ref _use, use, Idle);
-        ObjectDisposedException.ThrowIf(before == Disposed, this);
-        if (before == Busy)
-        {
-            throw new InvalidOperationException("The solver is already solving. Give each thread its own solver; they may share the problem.");
-        }
     }
 
     private SolveResult Run(Span<T> x, in SolveOptions options, bool resume, CancellationToken cancellationToken)
     {
         long started = options.TimeLimit is null ? 0 : Stopwatch.GetTimestamp();
-        Enter(Busy);
+        _use.Enter(this);
         try
         {
             Require.Length(x, _state.Problem.Dimension);
@@ -99,7 +87,7 @@ public sealed class Solver<T> : IDisposable
         }
         finally
         {
-            Volatile.Write(ref _use, Idle);
+            _use.Leave();
         }
     }
 

@@ -1,0 +1,92 @@
+using System.Diagnostics;
+using System.Numerics;
+
+namespace FastVi;
+
+/// <summary>
+/// Solves many independent problems of one dimension, spread over a team, without allocating. Each problem gets the
+/// bits that a solver of its own would give. Make one with <see cref="Solver.CreateBatch"/>.
+/// </summary>
+/// <typeparam name="T">float or double.</typeparam>
+public sealed class BatchSolver<T> : IDisposable
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly Solver<T>[] _solvers;
+    private readonly int _dimension;
+    private readonly WorkerTeam? _team;
+    private SoleUse _use;
+
+    internal BatchSolver(Solver<T>[] solvers, int dimension, WorkerTeam? team) => (_solvers, _dimension, _team) = (solvers, dimension, team);
+
+    /// <summary>Solves every problem with its current data.</summary>
+    /// <param name="points">The starts one after another, and on return the points reached.</param>
+    /// <param name="results">Receives one result for each problem.</param>
+    /// <param name="options">The tolerance and iteration limit of each problem, and the time limit of the whole call.</param>
+    /// <param name="cancellationToken">Ends the unfinished solves with <see cref="SolveStatus.Cancelled"/>.</param>
+    /// <returns>The number of problems that converged.</returns>
+    public int Solve(Span<T> points, Span<SolveResult> results, SolveOptions options = default, CancellationToken cancellationToken = default)
+    {
+        _use.Enter(this);
+        try
+        {
+            Require.Length(points, checked(_solvers.Length * _dimension));
+            Require.Length(results, _solvers.Length);
+            Require.Finite(points);
+            results.Clear();
+            var job = new Job(this, points, results, options, cancellationToken);
+            if (_team is null)
+            {
+                job.Run(0, 1);
+            }
+            else
+            {
+                _team.Run(ref job);
+            }
+
+            return job.Converged;
+        }
+        finally
+        {
+            _use.Leave();
+        }
+    }
+
+    /// <summary>Returns the buffers to the pool. Any later use, a second Dispose too, throws.</summary>
+    public void Dispose()
+    {
+        _use.End(this);
+        foreach (Solver<T> solver in _solvers)
+        {
+            solver.Dispose();
+        }
+    }
+
+    private ref struct Job(BatchSolver<T> batch, Span<T> points, Span<SolveResult> results, SolveOptions options, CancellationToken cancellationToken) : ITeamJob
+    {
+        private readonly Span<T> _points = points;
+        private readonly Span<SolveResult> _results = results;
+        private readonly long _started = Stopwatch.GetTimestamp();
+        private int _taken, _converged;
+
+        public readonly int Converged => _converged;
+
+        /// <summary>Threads take runs of problems as they become free, since some problems are harder than others.</summary>
+        public void Run(int part, int parts)
+        {
+            int count = _results.Length, run = Math.Clamp(count / (8 * parts), 1, 64), converged = 0;
+            for (int start; (start = Interlocked.Add(ref _taken, run) - run) < count;)
+            {
+                for (int i = start; i < Math.Min(count, start + run); i++)
+                {
+                    SolveOptions own = options.TimeLimit is { } limit
+                        ? options with { TimeLimit = TimeSpan.FromTicks(Math.Max(0, (limit - Stopwatch.GetElapsedTime(_started)).Ticks)) }
+                        : options;
+                    _results[i] = batch._solvers[i].Solve(_points.Slice(i * batch._dimension, batch._dimension), own, cancellationToken);
+                    converged += _results[i].Status == SolveStatus.Converged ? 1 : 0;
+                }
+            }
+
+            Interlocked.Add(ref _converged, converged);
+        }
+    }
+}

@@ -1,0 +1,87 @@
+using System.Numerics;
+using static System.FormattableString;
+
+namespace FastVi;
+
+/// <summary>The box lower ≤ x ≤ upper. An infinite bound is no bound.</summary>
+/// <typeparam name="T">float or double.</typeparam>
+public sealed class Box<T> : ConvexSet<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly double _lower = double.NegativeInfinity, _upper = double.PositiveInfinity;
+    private readonly ReadOnlyMemory<T> _lowers, _uppers;
+
+    /// <summary>The same bounds on every coordinate, in any dimension.</summary>
+    public Box(double lower, double upper)
+    {
+        (_lower, _upper) = (lower, upper);
+        RequireInterval(Real.From<T>(lower), Real.From<T>(upper), null);
+    }
+
+    /// <summary>Bounds for each coordinate; an empty vector is no bound. They are not copied, so they may change between solves.</summary>
+    public Box(ReadOnlyMemory<T> lower, ReadOnlyMemory<T> upper)
+    {
+        if (!lower.IsEmpty && !upper.IsEmpty)
+        {
+            Require.Length(upper.Span, lower.Length, nameof(upper));
+        }
+
+        (_lowers, _uppers) = (lower, upper);
+        CheckBounds();
+    }
+
+    internal SeparableForm<T> Form => new() { Lower = _lower, Upper = _upper, Lowers = _lowers.Span, Uppers = _uppers.Span };
+
+    private int Length => Math.Max(_lowers.Length, _uppers.Length);
+
+    /// <inheritdoc/>
+    public override void Project(Span<T> point)
+    {
+        CheckDimension(point.Length);
+        ProxKernels<T>.Prox(Form, 0, point);
+    }
+
+    /// <summary>Throws if the bounds, as they are now, leave no point.</summary>
+    internal void CheckBounds()
+    {
+        SeparableForm<T> form = Form;
+        for (int i = 0; i < Length; i++)
+        {
+            if (!IsInterval(form.LowerAt(i), form.UpperAt(i)))
+            {
+                RequireInterval(form.LowerAt(i), form.UpperAt(i), i);
+            }
+        }
+    }
+
+    internal override void CheckDimension(int dimension) => SetMath.RequireDimension(dimension, Length == 0 ? dimension : Length, "box");
+
+    internal override ConvexTerm<T> Bind(Workspace workspace, int dimension)
+    {
+        if (Length > 0)
+        {
+            workspace.Restarting += CheckBounds;
+        }
+
+        return this;
+    }
+
+    internal override bool TryGetSeparable(out SeparableForm<T> form)
+    {
+        form = Form;
+        return true;
+    }
+
+    private static bool IsInterval(T lower, T upper) => lower <= upper && lower < T.PositiveInfinity && upper > T.NegativeInfinity;
+
+    private static void RequireInterval(T lower, T upper, int? index)
+    {
+        if (!IsInterval(lower, upper))
+        {
+            string where = index is null ? string.Empty : Invariant($" at entry {index}");
+            throw T.IsNaN(lower) || T.IsNaN(upper)
+                ? new ArgumentException($"A bound must be a number or infinite, but is NaN{where}.", T.IsNaN(lower) ? nameof(lower) : nameof(upper))
+                : SetMath.Empty("box", $"no number lies between lower {lower} and upper {upper}{where}");
+        }
+    }
+}

@@ -45,7 +45,7 @@ public sealed class Auto() : Method("auto")
 
         public override void Advance(long j)
         {
-            if (routes[_current].Exhausted && _current + 1 < routes.Length)
+            if (routes[_current].Exhausted && !Exhausted)
             {
                 State.EnsureValue();
                 routes[++_current].Start();
@@ -58,7 +58,7 @@ public sealed class Auto() : Method("auto")
                 route.Advance(j - _stepsBefore);
             }
 
-            (Step, Exhausted) = (route.Step, route.Exhausted && _current + 1 == routes.Length);
+            (Step, Exhausted) = (route.Step, route.Exhausted && (route.Finished || _current + 1 == routes.Length));
         }
 
         protected override void Begin()

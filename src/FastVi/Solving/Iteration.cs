@@ -15,6 +15,9 @@ internal abstract class Iteration<T>(SolveState<T> state)
     /// <summary>Set by a step that can do no better. <c>auto</c> then falls back; otherwise the solve ends as stalled.</summary>
     public bool Exhausted { get; protected set; }
 
+    /// <summary>Set with <see cref="Exhausted"/> when the point solves the problem to rounding level, so no fallback could do better.</summary>
+    public bool Finished { get; protected set; }
+
     protected SolveState<T> State { get; } = state;
 
     protected Oracle<T> Oracle => State.Oracle;
@@ -22,7 +25,7 @@ internal abstract class Iteration<T>(SolveState<T> state)
     /// <summary>Begins from State.Point, at which State.Value and State.Residual are current.</summary>
     public void Start()
     {
-        (Exhausted, Step) = (false, 0);
+        (Exhausted, Finished, Step) = (false, false, 0);
         Begin();
     }
 

@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace FastVi;
 
-/// <summary>Ends a solve that is going nowhere. It judges windows of iterations, since few methods lower the residual at every step.</summary>
+/// <summary>Ends a solve that is going nowhere. It judges windows of moves, since few methods lower the residual at every step.</summary>
 internal sealed class ProgressMonitor<T>(SolveState<T> state, ConvergenceTest<T> test, Buffer<T> probe, Buffer<T> probeValue)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -10,20 +10,20 @@ internal sealed class ProgressMonitor<T>(SolveState<T> state, ConvergenceTest<T>
 
     private readonly Buffer<T> _windowStart = state.RentVector();
     private double _best, _windowBest, _startSize;
-    private long _windowEnd;
+    private long _moves, _windowEnd;
     private bool _hasWindowStart;
 
     public void Restart()
     {
         (_best, _windowBest, _windowEnd, _hasWindowStart) = (state.Residual, double.PositiveInfinity, ShortestWindow, false);
-        _startSize = Lipschitz.Size<T>(state.Point);
+        (_moves, _startSize) = (0, Lipschitz.Size<T>(state.Point));
     }
 
     /// <summary>Stalled, Diverged, or null to go on.</summary>
-    public SolveStatus? Judge(long iteration)
+    public SolveStatus? JudgeMove()
     {
         _windowBest = Math.Min(_windowBest, state.Residual);
-        if (iteration < _windowEnd)
+        if (++_moves < _windowEnd)
         {
             return null;
         }
@@ -37,7 +37,7 @@ internal sealed class ProgressMonitor<T>(SolveState<T> state, ConvergenceTest<T>
         }
 
         (_best, _windowBest) = (Math.Min(_best, _windowBest), double.PositiveInfinity);
-        _windowEnd = iteration + Math.Max(ShortestWindow, iteration / 4);
+        _windowEnd = _moves + Math.Max(ShortestWindow, _moves / 4);
         return verdict;
     }
 

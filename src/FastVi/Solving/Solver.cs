@@ -140,6 +140,7 @@ public sealed class Solver<T> : IDisposable
             _iteration.Start(); // Not before it is needed, so a start that is already a solution costs one evaluation.
         }
 
+        long moves = _state.Moves;
         _iteration.Advance(++_iterations);
         if (!double.IsFinite(_state.Residual))
         {
@@ -152,7 +153,12 @@ public sealed class Solver<T> : IDisposable
             return SolveStatus.Stalled;
         }
 
-        return stepTolerance is { } bound && _iteration.StepRule() <= bound ? SolveStatus.StepRuleMet : _progress.Judge(_iterations);
+        if (_state.Moves == moves)
+        {
+            return null; // A slice of a factorisation, or a rejected trial.
+        }
+
+        return stepTolerance is { } bound && _iteration.StepRule() <= bound ? SolveStatus.StepRuleMet : _progress.JudgeMove();
     }
 
     private SolveStatus? Interruption(TimeSpan? timeLimit, long started, CancellationToken cancellationToken)

@@ -1,0 +1,129 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace FastVi;
+
+/// <summary>
+/// WᵀBᵀ(BWx − c), the gradient of ½‖BWx − c‖². Rows stream through all four operators at once, so no image is stored
+/// between them. A band recomputes the rows that it shares with its neighbours, so the bits do not depend on the threads.
+/// </summary>
+internal sealed class DeblurringGradient<T> : IGradient<T>, IBindable<IOperator<T>>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly ImageShape _shape;
+    private readonly ReadOnlyMemory<T> _observed;
+    private readonly Bands<T> _bands;
+
+    public DeblurringGradient(ImageShape shape, Blur<T> blur, HaarTransform<T> wavelet, ReadOnlyMemory<T> observed, Workspace? workspace = null)
+    {
+        Require.Length(observed.Span, shape.Length, nameof(observed));
+        (_shape, Blur, Wavelet, _observed) = (shape, blur, wavelet, observed);
+        int scratch = checked(blur.Forward.ScratchLength + blur.Adjoint.ScratchLength + (2 * HaarRows<T>.ScratchLength(wavelet.Levels)));
+        _bands = new(shape, 1 << wavelet.Levels.Length, scratch, workspace);
+    }
+
+    public Blur<T> Blur { get; }
+
+    public HaarTransform<T> Wavelet { get; }
+
+    public int Dimension => _shape.Length;
+
+    public IOperator<T> Bind(Workspace workspace) => new DeblurringGradient<T>(_shape, Blur, Wavelet, _observed, workspace);
+
+    public void Evaluate(ReadOnlySpan<T> x, Span<T> result)
+    {
+        Require.Length(x, Dimension);
+        Require.Length(result, Dimension);
+        Require.Disjoint(x, result);
+        Require.Disjoint(_observed.Span, result);
+        _bands.Run(new GradientJob(this, x, result));
+    }
+
+    public double Value(ReadOnlySpan<T> x)
+    {
+        Require.Length(x, Dimension);
+        return _bands.Run(new ValueJob(this, x)) / 2;
+    }
+
+    /// <summary>The rows of BWx − c in one channel, in order.</summary>
+    private ref struct MisfitRows
+    {
+        private readonly HaarRows<T> _haar;
+        private readonly RowFilter<T> _blur;
+        private readonly ReadOnlySpan<T> _x, _observed;
+        private readonly int _firstPixelRow;
+        private int _nextPixelRow;
+
+        public MisfitRows(DeblurringGradient<T> owner, ReadOnlySpan<T> x, int plane, int firstRow, scoped ref Span<T> scratch)
+        {
+            _haar = new(owner.Wavelet.Levels, ref scratch);
+            _blur = new(owner.Blur.Forward, ref scratch);
+            _x = x[plane..];
+            _observed = owner._observed.Span[plane..];
+            _nextPixelRow = _firstPixelRow = _blur.InputStart(firstRow) & ~1;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Write(int y, Span<T> row)
+        {
+            for (; _nextPixelRow < _blur.InputEnd(y); _nextPixelRow += 2)
+            {
+                _haar.Synthesise(_nextPixelRow / 2, _nextPixelRow == _firstPixelRow, _x, _blur.Input(_nextPixelRow), _blur.Input(_nextPixelRow + 1));
+                _blur.Accept(_nextPixelRow);
+                _blur.Accept(_nextPixelRow + 1);
+            }
+
+            _blur.Output(y, row, _observed.Slice(y * row.Length, row.Length));
+        }
+    }
+
+    private readonly ref struct GradientJob(DeblurringGradient<T> owner, ReadOnlySpan<T> x, Span<T> result) : IBandJob<T>
+    {
+        private readonly ReadOnlySpan<T> _x = x;
+        private readonly Span<T> _result = result;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public double Run(int plane, int start, int end, Span<T> scratch)
+        {
+            var haar = new HaarRows<T>(owner.Wavelet.Levels, ref scratch);
+            var adjoint = new RowFilter<T>(owner.Blur.Adjoint, ref scratch);
+            int next = adjoint.InputStart(start);
+            var misfit = new MisfitRows(owner, _x, plane, next, ref scratch);
+            for (int y = start; y < end; y++)
+            {
+                for (; next < adjoint.InputEnd(y); next++)
+                {
+                    misfit.Write(next, adjoint.Input(next));
+                    adjoint.Accept(next);
+                }
+
+                adjoint.Output(y, haar.Pixels(y));
+                if (y % 2 == 1 || y + 1 == end)
+                {
+                    haar.Analyse(y / 2, haar.Pixels(0), haar.Pixels(1), _result[plane..]);
+                }
+            }
+
+            return 0;
+        }
+    }
+
+    private readonly ref struct ValueJob(DeblurringGradient<T> owner, ReadOnlySpan<T> x) : IBandJob<T>
+    {
+        private readonly ReadOnlySpan<T> _x = x;
+
+        public double Run(int plane, int start, int end, Span<T> scratch)
+        {
+            Span<T> row = Bands<T>.Take(ref scratch, owner._shape.Width);
+            var misfit = new MisfitRows(owner, _x, plane, start, ref scratch);
+            double sum = 0;
+            for (int y = start; y < end; y++)
+            {
+                misfit.Write(y, row);
+                sum += VectorMath.Dot<T>(row, row);
+            }
+
+            return sum;
+        }
+    }
+}

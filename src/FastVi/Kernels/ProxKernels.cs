@@ -47,12 +47,20 @@ internal static class ProxKernels<T>
     {
         Require.Length(value, x.Length);
         Require.Length(earlier, x.Length);
-        Sums sums = Run(form, step, new MeasurePass(x, value, earlier, Real.From<T>(step), T.One), x.Length, team);
+        Sums sums = step == 1
+            ? Run(form, step, new MeasurePass(x, value, earlier), x.Length, team)
+            : Run(form, step, new ScaledMeasurePass(x, value, earlier, Real.From<T>(step), T.One), x.Length, team);
         double residual = Math.Sqrt(sums.First);
         if (!Real.IsReliableSquare<T>(sums.First))
         {
             double scale = Real.RescueScale<T>(sums.First);
-            residual = Math.Sqrt(Run(form, step, new MeasurePass(x, value, earlier, Real.From<T>(step), Real.From<T>(scale)), x.Length, team).First) / scale;
+            residual = Math.Sqrt(Run(form, step, new ScaledMeasurePass(x, value, earlier, Real.From<T>(step), Real.From<T>(scale)), x.Length, team).First) / scale;
+        }
+
+        // A clamp can hide a value that is not finite, but its change cannot.
+        if (!double.IsFinite(sums.Second) && !VectorMath.AllFinite(value))
+        {
+            residual = double.NaN;
         }
 
         return (residual, value == earlier ? 0 : VectorMath.DistanceFromSquare(sums.Second, value, earlier));
@@ -123,7 +131,7 @@ internal static class ProxKernels<T>
         }
     }
 
-    private readonly ref struct MeasurePass(ReadOnlySpan<T> x, ReadOnlySpan<T> value, ReadOnlySpan<T> earlier, T step, T scale) : IPass
+    private readonly ref struct MeasurePass(ReadOnlySpan<T> x, ReadOnlySpan<T> value, ReadOnlySpan<T> earlier) : IPass
     {
         private readonly ref T _x = ref MemoryMarshal.GetReference(x), _value = ref MemoryMarshal.GetReference(value), _earlier = ref MemoryMarshal.GetReference(earlier);
 
@@ -131,8 +139,22 @@ internal static class ProxKernels<T>
         void IPass.Apply<TV, TAt, TProx>(TAt at, TProx prox, ref TV first, ref TV second)
         {
             TV point = at.Load(in _x), f = at.Load(in _value), change = f - at.Load(in _earlier);
-            // A clamp can hide an infinite or NaN input; (x − f)·0 cannot.
-            TV residual = TV.MultiplyAdd(at.Keep(prox.Residual(at, point, f * TV.Create(step))), TV.Create(scale), (point - f) * default(TV));
+            TV residual = TV.MultiplyAdd(point, default, at.Keep(prox.Residual(at, point, f))); // x·0 is NaN unless x is finite.
+            first = TV.MultiplyAdd(residual, residual, first);
+            second = TV.MultiplyAdd(change, change, second);
+        }
+    }
+
+    /// <summary>The same at any step, with the residual multiplied by a scale.</summary>
+    private readonly ref struct ScaledMeasurePass(ReadOnlySpan<T> x, ReadOnlySpan<T> value, ReadOnlySpan<T> earlier, T step, T scale) : IPass
+    {
+        private readonly ref T _x = ref MemoryMarshal.GetReference(x), _value = ref MemoryMarshal.GetReference(value), _earlier = ref MemoryMarshal.GetReference(earlier);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        void IPass.Apply<TV, TAt, TProx>(TAt at, TProx prox, ref TV first, ref TV second)
+        {
+            TV point = at.Load(in _x), f = at.Load(in _value), change = f - at.Load(in _earlier);
+            TV residual = TV.MultiplyAdd(point, default, at.Keep(prox.Residual(at, point, f * TV.Create(step))) * TV.Create(scale));
             first = TV.MultiplyAdd(residual, residual, first);
             second = TV.MultiplyAdd(change, change, second);
         }

@@ -42,7 +42,10 @@ internal readonly unsafe struct Simd512<T>(Vector512<T> value) : ISimd<Simd512<T
     public static Simd512<T> Abs(Simd512<T> value) => new(Vector512.Abs(value.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T Sum(Simd512<T> value) => Vector512.Sum(value.Value);
+    public static T Sum(Simd512<T> value) => Fold(value.Value.GetLower() + value.Value.GetUpper());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Fold(Vector256<T> half) => Vector128.Sum(half.GetLower() + half.GetUpper());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd512<T> MultiplyAdd(Simd512<T> left, Simd512<T> right, Simd512<T> addend) => new(typeof(T) == typeof(double)

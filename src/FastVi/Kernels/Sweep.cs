@@ -52,10 +52,17 @@ internal static class Sweep
         {
             nuint blockEnd = Math.Min(end, index + BlockLength);
             TV first = default, second = default, otherFirst = default, otherSecond = default;
-            for (; index + (2 * width) <= blockEnd; index += 2 * width)
+            nuint pairsEnd = blockEnd - ((blockEnd - index) % (2 * width));
+            if (index < pairsEnd)
             {
-                formula.Apply(new WholeLanes<TV, T>(index), ref first, ref second);
-                formula.Apply(new WholeLanes<TV, T>(index + width), ref otherFirst, ref otherSecond);
+                // Only from a loop in this form does the JIT hoist the formula's broadcasts.
+                do
+                {
+                    formula.Apply(new WholeLanes<TV, T>(index), ref first, ref second);
+                    formula.Apply(new WholeLanes<TV, T>(index + width), ref otherFirst, ref otherSecond);
+                    index += 2 * width;
+                }
+                while (index < pairsEnd);
             }
 
             for (; index < blockEnd; index += width)

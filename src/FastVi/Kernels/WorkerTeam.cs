@@ -4,7 +4,7 @@ using System.Runtime.ExceptionServices;
 
 namespace FastVi;
 
-/// <summary>Work that splits into parts which do not depend on one another. It may be a ref struct holding spans.</summary>
+/// <summary>Work that splits into parts which do not wait for one another, and may run on any thread. It may be a ref struct holding spans.</summary>
 internal interface ITeamJob
 {
     void Run(int part, int parts);
@@ -25,6 +25,7 @@ public sealed unsafe class WorkerTeam : IDisposable
     private readonly Signal[] _starts;
     private readonly Signal _finished = new();
     private readonly ExceptionDispatchInfo?[] _failures;
+    private readonly int[] _unclaimed;
     private delegate*<void*, int, int, void> _invoke;
     private void* _job;
     private int _running;
@@ -38,6 +39,7 @@ public sealed unsafe class WorkerTeam : IDisposable
         Require.That(threadCount is >= 1 and <= MostThreads, threadCount, $"from 1 to {MostThreads}");
         ThreadCount = threadCount;
         _failures = new ExceptionDispatchInfo?[threadCount];
+        _unclaimed = new int[threadCount];
         _threads = new Thread[threadCount - 1];
         _starts = new Signal[threadCount - 1];
         for (int i = 0; i < _threads.Length; i++)
@@ -109,13 +111,25 @@ public sealed unsafe class WorkerTeam : IDisposable
     private void Dispatch()
     {
         _running = _threads.Length;
-        foreach (Signal start in _starts)
+        for (int i = 0; i < _starts.Length; i++)
         {
-            start.Set();
+            Volatile.Write(ref _unclaimed[i + 1], 1);
+            _starts[i].Set();
         }
 
+        // The caller also takes the parts of workers that have not begun, so a busy machine costs little.
         RunPart(0);
-        _finished.Wait();
+        bool finishedLast = false;
+        for (int part = 1; part < ThreadCount; part++)
+        {
+            finishedLast |= ClaimAndRun(part);
+        }
+
+        if (!finishedLast)
+        {
+            _finished.Wait();
+        }
+
         ExceptionDispatchInfo? failure = null;
         for (int part = 0; part < _failures.Length; part++)
         {
@@ -137,12 +151,23 @@ public sealed unsafe class WorkerTeam : IDisposable
                 return;
             }
 
-            RunPart(part);
-            if (Interlocked.Decrement(ref _running) == 0)
+            if (ClaimAndRun(part))
             {
                 _finished.Set();
             }
         }
+    }
+
+    /// <summary>Runs the part unless another thread has taken it. True if that completed the job.</summary>
+    private bool ClaimAndRun(int part)
+    {
+        if (Interlocked.Exchange(ref _unclaimed[part], 0) == 0)
+        {
+            return false;
+        }
+
+        RunPart(part);
+        return Interlocked.Decrement(ref _running) == 0;
     }
 
     private void RunPart(int part)
@@ -161,7 +186,7 @@ public sealed unsafe class WorkerTeam : IDisposable
     private sealed class Signal : IDisposable
     {
         private readonly AutoResetEvent _wake = new(false);
-        private int _state; // 1 set, 0 clear, −1 the waiter sleeps.
+        private int _state; // The sets not yet waited for; −1 while the waiter sleeps.
 
         public void Set()
         {
@@ -174,9 +199,13 @@ public sealed unsafe class WorkerTeam : IDisposable
         public void Wait()
         {
             long until = Stopwatch.GetTimestamp() + PollTicks;
-            while (Volatile.Read(ref _state) == 0 && Stopwatch.GetTimestamp() < until)
+            for (int poll = 1; Volatile.Read(ref _state) == 0 && Stopwatch.GetTimestamp() < until; poll++)
             {
                 Thread.SpinWait(1);
+                if (poll % 128 == 0)
+                {
+                    Thread.Yield(); // The thread waited for may need this core.
+                }
             }
 
             if (Interlocked.Decrement(ref _state) < 0)

@@ -1,0 +1,134 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Text;
+
+namespace FastVi.Cli;
+
+/// <summary>A file that is checked before the work, and then written whole or not at all.</summary>
+internal sealed class OutputFile
+{
+    private readonly string _target;
+
+    /// <summary>A pipe or a device, which can only be written to and must never be replaced.</summary>
+    private FileStream? _channel;
+
+    private OutputFile(string path) => (Path, _target) = (path, Resolve(path));
+
+    /// <summary>The path as it was given.</summary>
+    public string Path { get; }
+
+    /// <summary>Makes sure that the file can be written, and changes nothing.</summary>
+    /// <param name="path">The file; null gives null.</param>
+    /// <param name="otherPaths">The command's inputs and other outputs, none of which it may overwrite.</param>
+    [return: NotNullIfNotNull(nameof(path))]
+    public static OutputFile? Check(string? path, params IEnumerable<string?> otherPaths)
+    {
+        if (path is null)
+        {
+            return null;
+        }
+
+        if (path is "" or "-" || Directory.Exists(path) || System.IO.Path.EndsInDirectorySeparator(path))
+        {
+            throw new UsageException($"cannot write '{path}': give the name of a file.");
+        }
+
+        var file = new OutputFile(path);
+        file.Guarded(file.Probe);
+        return file._channel is null && otherPaths.Any(other => !string.IsNullOrEmpty(other) && Resolve(other) == file._target)
+            ? throw new UsageException($"cannot write {path}: the command also uses that file for something else.")
+            : file;
+    }
+
+    public void Write(Action<Stream> write) => Guarded(() =>
+    {
+        if (_channel is not null)
+        {
+            using FileStream channel = _channel;
+            write(channel);
+            return;
+        }
+
+        string draft = DraftPath();
+        try
+        {
+            using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.ReadWrite))
+            {
+                if (!OperatingSystem.IsWindows() && File.Exists(_target))
+                {
+                    File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(_target));
+                }
+
+                write(stream);
+                if (stream.CanWrite)
+                {
+                    stream.Flush(flushToDisk: true);
+                }
+            }
+
+            File.Move(draft, _target, overwrite: true);
+        }
+        finally
+        {
+            File.Delete(draft);
+        }
+    });
+
+    /// <summary>UTF-8 with no byte-order mark, and LF.</summary>
+    public void WriteText(Action<TextWriter> write) => Write(stream =>
+    {
+        using var writer = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: false), leaveOpen: true) { NewLine = "\n" };
+        write(writer);
+    });
+
+    /// <summary>The full path behind any links, so that a link is written through and one file has one name.</summary>
+    private static string Resolve(string path)
+    {
+        var file = new FileInfo(System.IO.Path.TrimEndingDirectorySeparator(path));
+        string full = (file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true)!).FullName;
+        return System.IO.Path.GetDirectoryName(full) is { } folder ? System.IO.Path.Join(Resolve(folder), System.IO.Path.GetFileName(full)) : full;
+    }
+
+    private void Probe()
+    {
+        if (File.Exists(Path))
+        {
+            var stream = new FileStream(Path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            string full = System.IO.Path.GetFullPath(Path);
+            if (!stream.CanSeek || IsDevice(full) || IsDevice(_target))
+            {
+                _ = stream.CanSeek ? stream.Seek(0, SeekOrigin.End) : 0;
+                _channel = stream;
+                return;
+            }
+
+            stream.Dispose();
+        }
+        else
+        {
+            File.Create(_target, 1, FileOptions.DeleteOnClose).Dispose(); // The folder may be fine and the name not.
+        }
+
+        File.Create(DraftPath(), 1, FileOptions.DeleteOnClose).Dispose();
+
+        static bool IsDevice(string path) => path.StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal);
+    }
+
+    private string DraftPath() => System.IO.Path.Join(System.IO.Path.GetDirectoryName(_target), $".fastvi-{System.IO.Path.GetRandomFileName()}");
+
+    private void Guarded(Action action)
+    {
+        try
+        {
+            action();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new UsageException($"cannot write {Path}: " + error switch
+            {
+                DirectoryNotFoundException => "its folder does not exist.",
+                UnauthorizedAccessException => "permission is denied.",
+                _ => error.Message,
+            });
+        }
+    }
+}

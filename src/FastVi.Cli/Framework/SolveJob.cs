@@ -1,0 +1,35 @@
+using System.Numerics;
+
+namespace FastVi.Cli;
+
+/// <summary>What a solving command hands to <see cref="SolveRunner"/>: its input, already read.</summary>
+internal abstract class SolveJob<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>Whether using up the iterations counts as success.</summary>
+    public virtual bool DoneAtIterationLimit => false;
+
+    /// <summary>The solves that follow each other on one solver, each from the last one's answer. Several are reported as "path".</summary>
+    public virtual int Stages => 1;
+
+    /// <summary>The set-up. It is timed, and runs again for every method and repeat.</summary>
+    public abstract Problem<T> CreateProblem(Method method);
+
+    /// <summary>A new array, which the solve overwrites.</summary>
+    public virtual T[] Start(Problem<T> problem) => new T[problem.Dimension];
+
+    /// <summary>Changes the problem's data for a stage.</summary>
+    public virtual void BeginStage(Problem<T> problem, int stage)
+    {
+    }
+
+    /// <summary>Adds the command's own fields for one of several stages. It is not timed.</summary>
+    public virtual void DescribeStage(Problem<T> problem, T[] x, Report report)
+    {
+    }
+
+    /// <summary>Adds the command's own fields for the final point. It is not timed.</summary>
+    public virtual void Describe(Problem<T> problem, T[] x, Report report)
+    {
+    }
+}

@@ -1,0 +1,4 @@
+using FastVi.Cli;
+
+using Terminal terminal = Terminal.OfConsole();
+return Tool.Run(args, terminal);

@@ -1,0 +1,87 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using FastVi.IO;
+
+namespace FastVi.Cli;
+
+/// <summary>The root command, and the one place where bad input becomes a message and an exit code.</summary>
+internal static partial class Tool
+{
+    public static int Run(string[] arguments, Terminal terminal)
+    {
+        try
+        {
+            // A file name may begin with @, so response files are off.
+            var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
+            ParseResult parse = CreateRoot().Parse(arguments, configuration);
+            RequireValid(parse);
+            return parse.Invoke(terminal);
+        }
+        catch (Exception error) when (Explain(error) is { } message)
+        {
+            terminal.Note($"error: {message}");
+            return ExitCode.BadInput;
+        }
+        finally
+        {
+            terminal.Out.Flush();
+        }
+    }
+
+    /// <summary>Makes a function the command's action.</summary>
+    public static void Handle(this Command command, Func<ParseResult, Terminal, int> run) =>
+        command.SetAction(parse => run(parse, (Terminal)parse.InvocationConfiguration));
+
+    /// <summary>The message for a fault of the input or the surroundings; null for a fault of the tool, which keeps its stack trace.</summary>
+    public static string? Explain(Exception error) => error switch
+    {
+        FileNotFoundException { FileName: { } name } when Path.IsPathRooted(name) => $"{name}: there is no such file.",
+        UsageException or DataFormatException or IOException or UnauthorizedAccessException => error.Message,
+        ArgumentException argument => Messages.Of(argument),
+        OutOfMemoryException => FormattableString.Invariant($"the problem does not fit in memory, of which the limit is {Limits.Memory >> 20} MiB."),
+        _ => null,
+    };
+
+    static partial void AddDeblur(RootCommand root);
+
+    static partial void AddReproduce(RootCommand root);
+
+    private static RootCommand CreateRoot()
+    {
+        var root = new RootCommand("Solves variational inequalities, equilibrium problems and sparse composite problems.");
+        AddDeblur(root);
+        AddReproduce(root);
+
+        Option<bool> json = Flags.Switch("--json", "Print the list as JSON.");
+        var methods = new Command("methods", "List each method with its assumptions, cost per iteration and parameters.") { json };
+        methods.Handle((parse, terminal) =>
+        {
+            MethodsCommand.Print(terminal.Out, parse.GetValue(json));
+            return ExitCode.Done;
+        });
+        root.Add(methods);
+        return root;
+    }
+
+    private static void RequireValid(ParseResult parse)
+    {
+        Command command = parse.CommandResult.Command;
+        string help = command is RootCommand ? "See 'fastvi --help'." : $"See 'fastvi {command.Name} --help'.";
+
+        // The parser would take a mistyped option for a file name.
+        if (parse.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)
+            .FirstOrDefault(token => token.Type == TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
+        {
+            string nearest = Spelling.Nearest(unknown.Value.Split('=')[0], command.Options.Select(option => option.Name));
+            throw new UsageException($"there is no option {Tokens.Quote(unknown.Value)}. Did you mean {nearest}? {help}");
+        }
+
+        if (parse.Errors.Count > 0)
+        {
+            string commands = Tokens.List([.. command.Subcommands.Select(subcommand => subcommand.Name)], "or");
+            throw new UsageException(command is not RootCommand ? $"{parse.Errors[0].Message} {help}"
+                : parse.UnmatchedTokens is [var word, ..] ? $"there is no command {Tokens.Quote(word)}; expected {commands}. {help}"
+                : $"give a command: {commands}. {help}");
+        }
+    }
+}

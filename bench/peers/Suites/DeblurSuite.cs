@@ -1,0 +1,99 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace FastVi.Peers;
+
+internal sealed class DeblurSuite : Suite
+{
+    private const int Iterations = 20;
+
+    public override string Name => "deblur";
+
+    public override string Method =>
+        $"The mean of {Iterations} NPROX iterations in double on one thread, without the set-up, as the median of interleaved rounds; the iterates agree to 1e-9. "
+        + "The peer is SciPy's ndimage with PyWavelets and in-place BLAS updates: the Gaussian runs as two one-dimensional passes, "
+        + "and the faster of whole-image and channel-by-channel calls counts. The images are generated. Growth is the time per pixel of `auto` in float.";
+
+    public override IEnumerable<Row> Run()
+    {
+        yield return AgainstSciPy("Gaussian 7×7", BlurKernel.Gaussian(7, 8), Target.AtLeast(10));
+        yield return AgainstSciPy("motion 10 at 60°", BlurKernel.Motion(10, 60), Target.AtLeast(10));
+
+        using var team = new WorkerTeam(2);
+        ImageShape[] shapes = [new(1264, 950, 3), new(2000, 1500, 3), new(4000, 3000, 3)];
+        using Case<float> small = Auto(shapes[0]), medium = Auto(shapes[1]), large = Auto(shapes[2]), threaded = Auto(shapes[2], team);
+        double[] times = Timing.Interleaved(5, [() => small.Time(8), () => medium.Time(8), () => large.Time(8), () => threaded.Time(8)]);
+        for (int i = 0; i < 2; i++)
+        {
+            double growth = times[2] / shapes[2].Length / (times[i] / shapes[i].Length);
+            yield return new("Growth of the time per pixel, to 4000×3000×3", Timing.Format(times[2]), $"{shapes[i].Width}×{shapes[i].Height}×3 {Timing.Format(times[i])}", growth, Target.AtMost(1.3));
+        }
+
+        yield return new("Two threads, 4000×3000×3", Timing.Format(times[3]), $"one thread {Timing.Format(times[2])}", times[2] / times[3], Target.AtLeast(1.6));
+
+        static Case<float> Auto(ImageShape shape, WorkerTeam? team = null) => new(shape, BlurKernel.Gaussian(7, 8), null, team);
+    }
+
+    private static Row AgainstSciPy(string blur, BlurKernel kernel, Target target)
+    {
+        using var ours = new Case<double>(new(256, 256, 3), kernel, Nprox.Deblurring, null);
+        DirectoryInfo folder = Directory.CreateTempSubdirectory("fastvi-deblur");
+        try
+        {
+            File.WriteAllBytes(Path.Combine(folder.FullName, "observed.bin"), MemoryMarshal.AsBytes(ours.Observed.AsSpan()));
+            File.WriteAllBytes(Path.Combine(folder.FullName, "kernel.bin"), MemoryMarshal.AsBytes(kernel.ToArray().AsSpan()));
+            using var peer = new PythonPeer("deblur.py", folder.FullName, "256", "3", $"{kernel.Height}");
+            double[] times = Timing.Interleaved(11, [() => ours.Time(Iterations), () => Peer("whole"), () => Peer("by-channel")]);
+            double best = Math.Min(times[1], times[2]);
+            return new($"One iteration, 256×256×3, {blur}", Timing.Format(times[0]), $"SciPy with PyWavelets {Timing.Format(best)}", best / times[0], target);
+
+            double Peer(string setting)
+            {
+                double seconds = peer.Ask($"{setting} {Iterations}")[0];
+                RequireAgreement(blur, ours.X, MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(Path.Combine(folder.FullName, "x.bin"))), 1e-9);
+                return seconds;
+            }
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
+    }
+
+    private sealed class Case<T> : IDisposable
+        where T : unmanaged, System.Numerics.IFloatingPointIeee754<T>
+    {
+        private readonly Deblurring<T> _model;
+        private readonly Solver<T> _solver;
+        private long _first, _last;
+
+        public Case(ImageShape shape, BlurKernel kernel, Method? method, WorkerTeam? team)
+        {
+            (Observed, X) = (new T[shape.Length], new T[shape.Length]);
+            var random = new Random(1);
+            for (int i = 0; i < X.Length; i++)
+            {
+                X[i] = T.CreateChecked((((i % shape.Width / 23) + (3 * (i / shape.Width / 17))) % 5 * 0.2) + (0.2 * random.NextDouble()));
+            }
+
+            _model = new(shape, kernel, Observed, 2e-5);
+            _model.Blur.Multiply(X, Observed);
+            _solver = Solver.Create(_model, method, team);
+            _solver.Observer = (in report, _) => (_first, _last) = (report.Iteration == 0 ? Stopwatch.GetTimestamp() : _first, Stopwatch.GetTimestamp());
+        }
+
+        public T[] Observed { get; }
+
+        public T[] X { get; }
+
+        /// <summary>The seconds per iteration, from the blurred image.</summary>
+        public double Time(int iterations)
+        {
+            _model.Wavelet.Multiply(Observed, X);
+            _solver.Solve(X, new SolveOptions { Tolerance = 0, MaxIterations = iterations });
+            return (_last - _first) / (double)Stopwatch.Frequency / iterations;
+        }
+
+        public void Dispose() => _solver.Dispose();
+    }
+}

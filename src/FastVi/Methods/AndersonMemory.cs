@@ -9,6 +9,8 @@ namespace FastVi;
 internal sealed class AndersonMemory<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private const double LongestJump = 1e6, LongestJumpBack = 1;
+
     private readonly int _depth, _length, _stride;
     private readonly WorkerTeam? _team;
 
@@ -71,13 +73,21 @@ internal sealed class AndersonMemory<T>
         push.CopyTo(_push);
     }
 
-    /// <summary>Writes the best combination's x and F, no further than <paramref name="reach"/> from the latest x.</summary>
-    public void Extrapolate(Span<T> point, Span<T> value, double reach)
+    /// <summary>
+    /// Writes the best combination's x and F. By monotonicity every solution z has ⟨u, z − x⟩ ≤ 0, so a jump that goes far
+    /// the other way is cut short: along a flat direction ‖u‖ alone cannot tell away from towards.
+    /// </summary>
+    /// <param name="point">Receives x.</param>
+    /// <param name="value">Receives F.</param>
+    /// <param name="step">The step size; jumps are measured in plain steps, step·‖u‖.</param>
+    public void Extrapolate(Span<T> point, Span<T> value, double step)
     {
         if (Count > 0 && SolveWeights())
         {
             Mix(_pointChanges, point);
-            double share = Math.Min(1, reach / VectorMath.Norm<T>(point, _team));
+            double pushNorm = VectorMath.Norm<T>(_push, _team), plainStep = step * pushNorm;
+            double backwards = Math.Max(0, -VectorMath.Dot<T>(point, _push, _team) / pushNorm);
+            double share = Math.Min(1, plainStep * Math.Min(LongestJump / VectorMath.Norm<T>(point, _team), LongestJumpBack / backwards));
             if (share > 0)
             {
                 Mix(_valueChanges, value);

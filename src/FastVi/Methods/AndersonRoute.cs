@@ -28,7 +28,7 @@ internal sealed class AndersonRoute<T>(SolveState<T> state, int mostIdleSteps) :
     public override void Advance(long j)
     {
         Step = _nextStep;
-        _memory.Extrapolate(_center, _centerValue, reach: 1e6 * Step * _latestNorm);
+        _memory.Extrapolate(_center, _centerValue, Step);
         double norm = TakeTrialStep();
         (_idle, _idleInMode) = (_idle + 1, _idleInMode + 1);
         if (_failures > MostFailuresInARow)
@@ -38,7 +38,7 @@ internal sealed class AndersonRoute<T>(SolveState<T> state, int mostIdleSteps) :
             return;
         }
 
-        if (double.IsFinite(norm) && (_memory.Count == 0 || norm <= (_extragradient ? 1 : 2) * _referenceNorm))
+        if (double.IsFinite(norm) && (_memory.Count == 0 || norm <= (_extragradient ? 1 - 1e-6 : 2) * _referenceNorm))
         {
             Accept(norm);
         }

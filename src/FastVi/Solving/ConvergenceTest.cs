@@ -107,7 +107,7 @@ internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, B
         if (size > 100 * _startSize)
         {
             // An iterate that runs away must not earn a loose tolerance by its size alone.
-            ceiling = Math.Min(ceiling, Math.Max(Absolute, Math.Sqrt(Relative) * _startResidual));
+            ceiling = Math.Min(ceiling, Math.Sqrt(Relative) * _startResidual);
         }
 
         Tolerance = Math.Min(ceiling, distance * Math.Max(1, lipschitz));

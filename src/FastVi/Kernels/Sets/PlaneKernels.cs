@@ -30,6 +30,13 @@ internal static class PlaneKernels<T>
         return Sweep.Run<T, Clamped<GeneralProx<T>>>(new(new(box, 0, point.Length), normal, Real.From<T>(scale), Real.From<T>(-distance), point), point.Length);
     }
 
+    /// <summary>⟨a, y⟩ and Σ|aᵢyᵢ| for y = clamp(x).</summary>
+    public static Sums SizeClamped(scoped in SeparableForm<T> box, ReadOnlySpan<T> normal, double scale, ReadOnlySpan<T> point)
+    {
+        Require.Length(point, normal.Length);
+        return Sweep.Run<T, ClampedSize<GeneralProx<T>>>(new(new(box, 0, point.Length), normal, Real.From<T>(scale), point), point.Length);
+    }
+
     private readonly ref struct Measurement(ReadOnlySpan<T> normal, T scale, ReadOnlySpan<T> point) : IFormula<T>
     {
         private readonly ref T _normal = ref MemoryMarshal.GetReference(normal), _point = ref MemoryMarshal.GetReference(point);
@@ -70,6 +77,21 @@ internal static class PlaneKernels<T>
             TV clamped = _box.Prox(at, moved);
             first = TV.MultiplyAdd(a, clamped, first);
             second = TV.MultiplyAdd(a - SimdMask.WhereGreater<TV, T>(TV.Abs(clamped - moved), default, a), a, second);
+        }
+    }
+
+    private ref struct ClampedSize<TProx>(TProx box, ReadOnlySpan<T> normal, T scale, ReadOnlySpan<T> point) : IFormula<T>
+        where TProx : struct, ISeparableProx<T>, allows ref struct
+    {
+        private readonly TProx _box = box;
+        private readonly ref T _normal = ref MemoryMarshal.GetReference(normal), _point = ref MemoryMarshal.GetReference(point);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        void IFormula<T>.Apply<TV, TAt>(TAt at, ref TV first, ref TV second)
+        {
+            TV term = at.Load(in _normal) * TV.Create(scale) * _box.Prox(at, at.Load(in _point));
+            first += term;
+            second += TV.Abs(term);
         }
     }
 }

@@ -1,0 +1,344 @@
+using System.Runtime.CompilerServices;
+
+namespace FastVi;
+
+/// <summary>
+/// Projects onto Ax ≤ b, lower ≤ x ≤ upper by the dual active-set method of Goldfarb and Idnani (1983), starting from the
+/// working set of the last call. Constraints are numbered rows first, then variables.
+/// </summary>
+internal sealed class DualActiveSet
+{
+    private const int MostPasses = 6;
+
+    private readonly DenseMatrix<double> _rows;
+    private readonly WorkingSet _working;
+    private readonly int _rowCount, _length;
+
+    /// <summary>The precision of the caller's data, below which a violation means nothing.</summary>
+    private readonly double _epsilon;
+    private readonly Buffer<double> _x, _normal, _products, _weights, _rowMultipliers, _boundMultipliers;
+
+    /// <summary>Dependent constraints that rounding alone violates.</summary>
+    private readonly Buffer<bool> _excused;
+
+    public DualActiveSet(DenseMatrix<double> rows, double epsilon, Workspace workspace)
+    {
+        (_rows, _rowCount, _length, _epsilon) = (rows, rows.Rows, rows.Columns, epsilon);
+        _working = new(rows, workspace);
+        (Point, Lower, Upper, _x, _normal, _boundMultipliers) = (Rent(_length), Rent(_length), Rent(_length), Rent(_length), Rent(_length), Rent(_length));
+        (Levels, _products, _weights, _rowMultipliers) = (Rent(_rowCount), Rent(_rowCount), Rent(_rowCount), Rent(_rowCount));
+        _excused = workspace.Rent<bool>(_rowCount + _length);
+        workspace.Restarting += _working.Clear;
+
+        Buffer<double> Rent(int length) => workspace.Rent<double>(length);
+    }
+
+    /// <summary>The point to project, and afterwards its projection.</summary>
+    public Buffer<double> Point { get; }
+
+    public Buffer<double> Levels { get; }
+
+    public Buffer<double> Lower { get; }
+
+    public Buffer<double> Upper { get; }
+
+    /// <exception cref="ArgumentException">No point meets the constraints.</exception>
+    public void Project()
+    {
+        if (_working.Updates > 2000 + (20L * _length))
+        {
+            _working.Clear();
+        }
+
+        for (int repeat = 0; repeat < SetMath.MostRepeats; repeat++)
+        {
+            double size = VectorMath.Norm<double>(Point);
+            if (!double.IsFinite(size) || MostViolated(Point, 32 * Noise(size), everyConstraint: true) < 0)
+            {
+                break;
+            }
+
+            Solve(size);
+            _x.Span.CopyTo(Point);
+            if (size <= 4 * VectorMath.Norm<double>(Point))
+            {
+                break;
+            }
+        }
+
+        ProxKernels<double>.Prox(new() { Lowers = Lower, Uppers = Upper }, 0, Point);
+    }
+
+    private double Noise(double size) => _epsilon * (size + SetMath.SmallestNormal<double>());
+
+    /// <summary>Adds violated constraints until a freshly computed point has none. The tolerance widens if rounding makes that cycle.</summary>
+    private void Solve(double size)
+    {
+        int stepLimit = 100 + (20 * (_rowCount + _length));
+        for (int pass = 0; ; pass++)
+        {
+            Settle();
+            _excused.Span.Clear();
+            int added = 0;
+            while (added < stepLimit)
+            {
+                double tolerance = (4 << pass) * (Noise(VectorMath.Norm<double>(_x)) + (Real.Epsilon<double>() * size));
+                int constraint = MostViolated(_x, tolerance, everyConstraint: false);
+                if (constraint < 0)
+                {
+                    break;
+                }
+
+                added += Add(constraint, tolerance) ? 1 : 0;
+            }
+
+            if (added == 0 || (pass == MostPasses && added < stepLimit))
+            {
+                return;
+            }
+
+            if (pass == MostPasses)
+            {
+                throw new InvalidOperationException("The projection onto the polyhedron does not settle: its rows are too nearly dependent.");
+            }
+        }
+    }
+
+    /// <summary>Projects onto the working set, and drops members until every multiplier is at least 0.</summary>
+    private void Settle()
+    {
+        do
+        {
+            PlaceOnWorkingSet();
+        }
+        while (DropNegative());
+
+        Span<double> x = _x, lower = Lower, upper = Upper;
+        for (int j = 0; _working.Count == 0 && j < x.Length; j++)
+        {
+            // With no row in play the bounds are independent, so all that are violated enter at once.
+            double clamped = Math.Min(Math.Max(x[j], lower[j]), upper[j]);
+            if (clamped != x[j])
+            {
+                _working.Fix(j, clamped < x[j] ? 1 : -1, 1);
+                (_boundMultipliers.Span[j], x[j]) = (Math.Abs(x[j] - clamped), clamped);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void PlaceOnWorkingSet()
+    {
+        Span<double> x = _x, point = Point, lower = Lower, upper = Upper, pushes = _boundMultipliers;
+        ReadOnlySpan<sbyte> sides = _working.Sides;
+        for (int j = 0; j < x.Length; j++)
+        {
+            x[j] = sides[j] == 0 ? point[j] : sides[j] > 0 ? upper[j] : lower[j];
+            if (double.IsInfinity(x[j]))
+            {
+                _working.Free(j); // The caller has taken the bound away.
+                x[j] = point[j];
+            }
+        }
+
+        _working.Enforce(Levels, x, _rowMultipliers);
+        _working.SolveUpper(_rowMultipliers);
+        if (_working.FreeCount < _length)
+        {
+            VectorMath.Combine<double>(1, point, -1, x, pushes);
+            _working.SubtractMembers(_rowMultipliers, pushes);
+        }
+
+        bool vertex = _working.Count == _working.FreeCount;
+        for (int j = 0; j < x.Length; j++)
+        {
+            pushes[j] = sides[j] == 0 ? 0 : sides[j] * pushes[j];
+            x[j] = vertex && sides[j] == 0 ? 0 : x[j]; // A vertex owes nothing to the point, nor to its rounding errors.
+        }
+
+        _working.Enforce(Levels, x, _weights);
+        if (vertex)
+        {
+            _working.Enforce(Levels, x, _weights);
+        }
+    }
+
+    private bool DropNegative()
+    {
+        int before = _working.Count - _working.FreeCount;
+        for (int i = _working.Count - 1; i >= 0; i--)
+        {
+            if (_rowMultipliers.Span[i] < 0)
+            {
+                Drop(i);
+            }
+        }
+
+        for (int j = 0; _working.FreeCount < _length && j < _length; j++)
+        {
+            if (_boundMultipliers.Span[j] < 0)
+            {
+                Drop(_rowCount + j);
+            }
+        }
+
+        return _working.Count - _working.FreeCount < before;
+    }
+
+    /// <summary>Takes a position among the member rows, or the number of a variable's constraint.</summary>
+    private void Drop(int member)
+    {
+        if (member < _rowCount)
+        {
+            _rowMultipliers.Span[(member + 1).._working.Count].CopyTo(_rowMultipliers.Span[member..]);
+            _working.RemoveAt(member);
+        }
+        else
+        {
+            _boundMultipliers.Span[member - _rowCount] = 0;
+            _working.Free(member - _rowCount);
+        }
+    }
+
+    /// <summary>The constraint that is violated most, or −1 if none is by more than the tolerance.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int MostViolated(ReadOnlySpan<double> x, double tolerance, bool everyConstraint)
+    {
+        Span<double> products = _products, levels = Levels, lower = Lower, upper = Upper;
+        ReadOnlySpan<bool> excused = _excused;
+        _rows.Multiply(x, products);
+        foreach (int member in everyConstraint ? default : _working.Members)
+        {
+            products[member] = double.NegativeInfinity;
+        }
+
+        (int worst, double most) = (-1, tolerance);
+        for (int i = 0; i < products.Length; i++)
+        {
+            if (products[i] - levels[i] > most && (everyConstraint || !excused[i]))
+            {
+                (worst, most) = (i, products[i] - levels[i]);
+            }
+        }
+
+        for (int j = 0; j < x.Length; j++)
+        {
+            if ((x[j] - upper[j] > most || lower[j] - x[j] > most) && (everyConstraint || !excused[_rowCount + j]))
+            {
+                (worst, most) = (_rowCount + j, Math.Max(x[j] - upper[j], lower[j] - x[j]));
+            }
+        }
+
+        return worst;
+    }
+
+    /// <summary>Raises the constraint's multiplier until it holds, dropping each member whose own multiplier reaches 0 on the way.</summary>
+    private bool Add(int constraint, double tolerance)
+    {
+        int variable = constraint - _rowCount, side = variable >= 0 && _x.Span[variable] < Lower.Span[variable] ? -1 : 1;
+        double level = variable < 0 ? Levels.Span[constraint] : side * (side > 0 ? Upper : Lower).Span[variable], multiplier = 0;
+        Span<double> normal = _normal;
+        while (true)
+        {
+            LoadNormal(constraint, side);
+            double violation = Math.Max(0, VectorMath.Dot<double>(normal, _x) - level), length = _working.Split(normal, _weights);
+            double weight = 1 + VectorMath.NormL1<double>(_weights.Span[.._working.Count]), noise = 16 * Real.Epsilon<double>() * weight;
+            (int blocker, double step) = FirstToLeave(noise);
+            bool dependent = length <= noise;
+            if (blocker < 0 && dependent)
+            {
+                // The normal is minus a nonnegative combination of the members': Farkas' proof that they conflict.
+                _excused.Span[constraint] = violation <= 4 * weight * tolerance ? true : throw Conflict(constraint);
+                return false;
+            }
+
+            double fullStep = dependent ? double.PositiveInfinity : violation / length / length;
+            step = Math.Min(step, fullStep);
+            Advance(step, dependent);
+            multiplier += step;
+            if (step < fullStep && blocker >= 0)
+            {
+                Drop(blocker);
+            }
+            else if (dependent)
+            {
+                _excused.Span[constraint] = true; // Only an overflow leads here.
+                return false;
+            }
+            else if (variable < 0)
+            {
+                _rowMultipliers.Span[_working.Count] = multiplier;
+                _working.AddRow(constraint, length);
+                return true;
+            }
+            else
+            {
+                (_boundMultipliers.Span[variable], _x.Span[variable]) = (multiplier, side * level);
+                _working.Fix(variable, side, length);
+                return true;
+            }
+        }
+    }
+
+    private void LoadNormal(int constraint, int side)
+    {
+        if (constraint < _rowCount)
+        {
+            _rows.Row(constraint).CopyTo(_normal);
+        }
+        else
+        {
+            _normal.Span.Clear();
+            _normal.Span[constraint - _rowCount] = side;
+        }
+    }
+
+    /// <summary>The ratio test. It leaves in the normal's buffer the rate at which each bound's multiplier falls.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (int Member, double Step) FirstToLeave(double noise)
+    {
+        Span<double> weights = _weights, rates = _normal, rows = _rowMultipliers, bounds = _boundMultipliers;
+        (int member, double step) = (-1, double.PositiveInfinity);
+        for (int i = 0; i < _working.Count; i++)
+        {
+            if (weights[i] > noise && rows[i] < step * weights[i])
+            {
+                (member, step) = (i, Math.Max(0, rows[i]) / weights[i]);
+            }
+        }
+
+        if (_working.FreeCount < _length)
+        {
+            ReadOnlySpan<sbyte> sides = _working.Sides;
+            _working.SubtractMembers(weights, rates);
+            for (int j = 0; j < rates.Length; j++)
+            {
+                rates[j] *= sides[j];
+                if (rates[j] > noise && bounds[j] < step * rates[j])
+                {
+                    (member, step) = (_rowCount + j, Math.Max(0, bounds[j]) / rates[j]);
+                }
+            }
+        }
+
+        return (member, step);
+    }
+
+    private void Advance(double step, bool dependent)
+    {
+        VectorMath.Axpy<double>(-step, _weights.Span[.._working.Count], _rowMultipliers.Span[.._working.Count]);
+        if (_working.FreeCount < _length)
+        {
+            VectorMath.Axpy<double>(-step, _normal, _boundMultipliers);
+        }
+
+        if (!dependent)
+        {
+            VectorMath.Axpy(-step, _working.Remainder, _x);
+        }
+    }
+
+    private ArgumentException Conflict(int constraint) => constraint < _rowCount
+        ? SetMath.Empty("polyhedron", $"row {constraint} (counted from 0) cannot hold together with the other constraints")
+        : SetMath.Empty("polyhedron", $"the bounds of entry {constraint - _rowCount} (counted from 0) cannot hold together with the rows");
+}

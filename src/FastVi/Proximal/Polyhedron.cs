@@ -1,0 +1,79 @@
+using System.Numerics;
+using static System.FormattableString;
+
+namespace FastVi;
+
+/// <summary>
+/// The polyhedron Ax ≤ bound, lower ≤ x ≤ upper. Rows may be zero, repeated or dependent. Within a solve each projection starts
+/// from the constraints that were active in the last. A is held as a dense matrix, and the arithmetic is in double.
+/// </summary>
+/// <typeparam name="T">float or double.</typeparam>
+public sealed class Polyhedron<T> : ConvexSet<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly UnitRows _rows;
+    private readonly ReadOnlyMemory<T> _bound;
+    private readonly Box<T> _box;
+
+    /// <summary>Copies the matrix. The vectors are not copied, so they may change between solves.</summary>
+    /// <param name="matrix">A, one row for each inequality.</param>
+    /// <param name="bound">The right-hand sides; +∞ switches a row off.</param>
+    /// <param name="lower">Lower bounds, which may be −∞; none if empty.</param>
+    /// <param name="upper">Upper bounds, which may be +∞; none if empty.</param>
+    /// <exception cref="ArgumentException">The set is empty. A solve throws the same if changed vectors make it so.</exception>
+    public Polyhedron(LinearOperator<T> matrix, ReadOnlyMemory<T> bound, ReadOnlyMemory<T> lower = default, ReadOnlyMemory<T> upper = default)
+    {
+        _rows = UnitRows.Of(matrix);
+        Require.Length(bound.Span, matrix.Rows, nameof(bound));
+        Require.Length(lower.Span, lower.IsEmpty ? 0 : matrix.Columns, nameof(lower));
+        Require.Length(upper.Span, upper.IsEmpty ? 0 : matrix.Columns, nameof(upper));
+        (_bound, _box) = (bound, new(lower, upper));
+        Project(new T[matrix.Columns]);
+    }
+
+    /// <summary>Projects from a cold start.</summary>
+    public override void Project(Span<T> point) => BoundSet.ProjectOnce(this, point);
+
+    /// <inheritdoc/>
+    public override bool Contains(ReadOnlySpan<T> point)
+    {
+        CheckDimension(point.Length);
+        return SetMath.Tolerates<T>(_rows.Violation(_bound.Span, point, equations: false), VectorMath.Norm(point)) && _box.Contains(point);
+    }
+
+    internal override void CheckDimension(int dimension) => SetMath.RequireDimension(dimension, _rows.Matrix.Columns, "polyhedron");
+
+    internal override ConvexTerm<T> Bind(Workspace workspace, int dimension)
+    {
+        var solver = new DualActiveSet(_rows.Matrix, Real.Epsilon<T>(), workspace);
+        solver.Lower.Span.Fill(double.NegativeInfinity);
+        solver.Upper.Span.Fill(double.PositiveInfinity);
+        workspace.Restarting += () => Check(_bound.Span);
+        return new BoundSet<T>(this, point =>
+        {
+            _rows.ScaleLevels(_bound.Span, solver.Levels);
+            UnitRows.Widen(_box.Form.Lowers, solver.Lower);
+            UnitRows.Widen(_box.Form.Uppers, solver.Upper);
+            UnitRows.Widen<T>(point, solver.Point);
+            solver.Project();
+            UnitRows.Narrow(solver.Point, point);
+        });
+    }
+
+    private void Check(ReadOnlySpan<T> bound)
+    {
+        _box.CheckBounds();
+        for (int i = 0; i < bound.Length; i++)
+        {
+            if (T.IsNaN(bound[i]))
+            {
+                throw new ArgumentException(Invariant($"bound must hold numbers, but entry {i} is NaN."), nameof(bound));
+            }
+
+            if (T.IsNegativeInfinity(bound[i]) || (_rows.IsZero(i) && bound[i] < T.Zero))
+            {
+                throw SetMath.Empty("polyhedron", $"row {i} (counted from 0) is never at most {bound[i]}");
+            }
+        }
+    }
+}

@@ -1,57 +1,70 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace FastVi;
 
 /// <summary>
-/// A pool of arrays on the pinned heap. ArrayPool's arrays move, which undoes their alignment to a cache line, and
-/// a misaligned 512-bit access touches two lines.
+/// A pool of blocks on the pinned heap. ArrayPool's arrays move, which undoes their alignment to a cache line, and
+/// a misaligned 512-bit access touches two lines. Lengths are in 8-byte words.
 /// </summary>
-internal static class PinnedPool<T>
-    where T : unmanaged
+internal static class PinnedPool
 {
-    private const int CacheLine = 64;
-    private const long MostBytesKept = 256L << 20;
+    /// <summary>64 KiB. Each thread keeps one such block at hand, so that a small solver is set up without a lock.</summary>
+    public const int UsualLength = 8192;
+
+    private const long MostWordsKept = 32L << 20;
     private const int LongestPooled = 1 << 23;
 
-    private static readonly Dictionary<int, Stack<T[]>> Free = [];
-    private static long s_bytesKept;
+    private static readonly Dictionary<int, Stack<long[]>> Free = [];
+    private static readonly Lock Gate = new();
+    private static long s_wordsKept;
 
-    /// <summary>Uninitialised memory that starts on a cache line.</summary>
-    public static unsafe ArraySegment<T> Rent(int length)
+    [ThreadStatic]
+    private static long[]? t_atHand;
+
+    /// <summary>An uninitialised block of at least this length.</summary>
+    public static long[] Rent(int length)
     {
-        int capacity = Capacity(checked(length + (CacheLine / sizeof(T))));
-        T[]? array = null;
-        lock (Free)
+        if (length == UsualLength && t_atHand is { } atHand)
         {
-            if (Free.TryGetValue(capacity, out Stack<T[]>? stack) && stack.TryPop(out array))
+            t_atHand = null;
+            return atHand;
+        }
+
+        int capacity = Capacity(length);
+        lock (Gate)
+        {
+            if (Free.TryGetValue(capacity, out Stack<long[]>? stack) && stack.TryPop(out long[]? block))
             {
-                s_bytesKept -= (long)capacity * sizeof(T);
+                s_wordsKept -= capacity;
+                return block;
             }
         }
 
-        array ??= GC.AllocateUninitializedArray<T>(capacity, pinned: true);
-        int padding = (int)(-(nint)Unsafe.AsPointer(ref array[0]) & (CacheLine - 1));
-        return new(array, padding / sizeof(T), length);
+        return GC.AllocateUninitializedArray<long>(capacity, pinned: true);
     }
 
-    public static void Return(T[] array)
+    public static void Return(long[] block)
     {
-        long bytes = (long)array.Length * Unsafe.SizeOf<T>();
-        lock (Free)
+        if (block.Length == UsualLength && t_atHand is null)
         {
-            if (array.Length > LongestPooled || s_bytesKept + bytes > MostBytesKept)
+            t_atHand = block;
+            return;
+        }
+
+        lock (Gate)
+        {
+            if (block.Length > LongestPooled || s_wordsKept + block.Length > MostWordsKept)
             {
                 return;
             }
 
-            if (!Free.TryGetValue(array.Length, out Stack<T[]>? stack))
+            if (!Free.TryGetValue(block.Length, out Stack<long[]>? stack))
             {
-                Free[array.Length] = stack = new();
+                Free[block.Length] = stack = new();
             }
 
-            stack.Push(array);
-            s_bytesKept += bytes;
+            stack.Push(block);
+            s_wordsKept += block.Length;
         }
     }
 

@@ -1,28 +1,20 @@
+using System.Runtime.CompilerServices;
+
 namespace FastVi;
-
-/// <summary>Memory rented from a <see cref="Workspace"/>, aligned to a cache line and valid until that is disposed.</summary>
-internal readonly struct Buffer<T>(ArraySegment<T> segment)
-    where T : unmanaged
-{
-    private readonly T[]? _array = segment.Array;
-    private readonly int _offset = segment.Offset;
-
-    public int Length { get; } = segment.Count;
-
-    public Span<T> Span => new(_array, _offset, Length);
-
-    public static implicit operator Span<T>(Buffer<T> buffer) => buffer.Span;
-
-    public static implicit operator ReadOnlySpan<T>(Buffer<T> buffer) => buffer.Span;
-}
 
 /// <summary>
 /// What one solver owns: its pooled memory and the team it may use. Problems are shared between solvers and hold no
 /// scratch; a part that needs some makes a private copy of itself on the solver's workspace (see <see cref="IBindable{TBound}"/>).
 /// </summary>
-internal sealed class Workspace(WorkerTeam? team = null) : IDisposable
+/// <param name="team">The threads that its kernels may use.</param>
+/// <param name="compact">Takes small blocks, for when there are thousands of solvers.</param>
+internal sealed class Workspace(WorkerTeam? team = null, bool compact = false) : IDisposable
 {
-    private readonly List<(Array Array, Action<Array> Return)> _rented = new(16);
+    private const int LineWords = 8;
+
+    private long[]? _first, _current;
+    private List<long[]>? _others;
+    private int _nextWord, _wordsLeft;
 
     /// <summary>Null for one thread.</summary>
     public WorkerTeam? Team { get; } = team is { ThreadCount: > 1 } ? team : null;
@@ -34,9 +26,23 @@ internal sealed class Workspace(WorkerTeam? team = null) : IDisposable
     public Buffer<T> Rent<T>(int length)
         where T : unmanaged
     {
-        ArraySegment<T> segment = PinnedPool<T>.Rent(length);
-        _rented.Add((segment.Array!, static array => PinnedPool<T>.Return((T[])array)));
-        return new(segment);
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        int words = checked((int)((((long)length * Unsafe.SizeOf<T>()) + 63) / 64 * LineWords));
+        if (words > _wordsLeft || _current is null)
+        {
+            int shared = compact ? PinnedPool.UsualLength / 8 : PinnedPool.UsualLength;
+            if (words > shared / 4)
+            {
+                long[] own = TakeBlock(checked(words + LineWords));
+                return new(own, FirstAlignedWord(own), length);
+            }
+
+            _current = TakeBlock(shared);
+            (_nextWord, _wordsLeft) = (FirstAlignedWord(_current), shared - LineWords);
+        }
+
+        (_nextWord, _wordsLeft) = (_nextWord + words, _wordsLeft - words);
+        return new(_current, _nextWord - words, length);
     }
 
     /// <summary>The part's private copy for this workspace, or the part itself where it needs none.</summary>
@@ -46,12 +52,27 @@ internal sealed class Workspace(WorkerTeam? team = null) : IDisposable
 
     public void Dispose()
     {
-        foreach ((Array array, Action<Array> giveBack) in _rented)
+        if (_first is not null)
         {
-            giveBack(array);
+            PinnedPool.Return(_first);
+            _others?.ForEach(PinnedPool.Return);
         }
 
-        _rented.Clear();
+        (_first, _current, _others) = (null, null, null);
+    }
+
+    private static unsafe int FirstAlignedWord(long[] block) => (int)(-(nint)Unsafe.AsPointer(ref block[0]) & 63) / sizeof(long);
+
+    private long[] TakeBlock(int words)
+    {
+        long[] block = PinnedPool.Rent(words);
+        if (_first is null)
+        {
+            return _first = block;
+        }
+
+        (_others ??= []).Add(block);
+        return block;
     }
 }
 

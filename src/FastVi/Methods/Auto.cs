@@ -8,6 +8,8 @@ namespace FastVi;
 /// </summary>
 public sealed class Auto() : Method("auto")
 {
+    private static readonly Agraal Fallback = new();
+
     internal override bool AcceptsFixedPointMap => true;
 
     internal override Iteration<T> CreateIteration<T>(SolveState<T> state)
@@ -17,25 +19,27 @@ public sealed class Auto() : Method("auto")
             // (I + T)/2 is the projection when T is a reflection, so it is worth a short try as one.
             return state.Problem is FixedPointInequality<T>
                 ? new Chain<T>(state, [new AndersonRoute<T>(state, mostIdleSteps: 90), new FixedPointDiminishing().CreateIteration(state)])
-                : new Agraal().CreateIteration(state);
+                : Fallback.CreateIteration(state);
         }
 
         IOperator<T>? f = (state.Problem as VariationalInequality<T>)?.Operator;
-        List<Iteration<T>> routes = [.. (state.Problem as IFastRoutes<T> ?? f as IFastRoutes<T>)?.CreateRoutes(state) ?? []];
+        List<Iteration<T>> routes = new(8);
+        routes.AddRange((state.Problem as IFastRoutes<T> ?? f as IFastRoutes<T>)?.CreateRoutes(state) ?? []);
         if (routes.Count > 0 && f is IGradient<T>)
         {
             routes.Add(new AdProxGd().CreateIteration(state)); // These problems can be huge, and it needs no vectors of its own.
         }
         else
         {
-            routes.AddRange(new AndersonRoute<T>(state, mostIdleSteps: 20_000), new Agraal().CreateIteration(state));
+            routes.Add(new AndersonRoute<T>(state, mostIdleSteps: 20_000));
+            routes.Add(Fallback.CreateIteration(state));
         }
 
-        return new Chain<T>(state, [.. routes]);
+        return new Chain<T>(state, routes);
     }
 
     /// <summary>Runs each route until it is exhausted, and starts the next from the point reached.</summary>
-    private sealed class Chain<T>(SolveState<T> state, Iteration<T>[] routes) : Iteration<T>(state)
+    private sealed class Chain<T>(SolveState<T> state, List<Iteration<T>> routes) : Iteration<T>(state)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         private int _current;
@@ -58,7 +62,7 @@ public sealed class Auto() : Method("auto")
                 route.Advance(j - _stepsBefore);
             }
 
-            (Step, Exhausted) = (route.Step, route.Exhausted && (route.Finished || _current + 1 == routes.Length));
+            (Step, Exhausted) = (route.Step, route.Exhausted && (route.Finished || _current + 1 == routes.Count));
         }
 
         protected override void Begin()

@@ -19,7 +19,8 @@ internal class Oracle<T>
         Ranks = (f as ISharded)?.Ranks;
         Team = workspace.Team;
         Term = term?.Bind(workspace, Dimension);
-        if (!TryGetSeparable(out _))
+        IsSeparable = TryGetSeparable(out _);
+        if (!IsSeparable)
         {
             // Checks have their own warm start, so how often the driver checks never changes the iterates.
             _checkTerm = term!.Bind(workspace, Dimension);
@@ -34,6 +35,9 @@ internal class Oracle<T>
 
     /// <summary>This solver's copy of g.</summary>
     public ConvexTerm<T>? Term { get; }
+
+    /// <summary>Whether g is absent or separable.</summary>
+    public bool IsSeparable { get; }
 
     public IRankGroup? Ranks { get; }
 
@@ -51,8 +55,13 @@ internal class Oracle<T>
     /// <summary>Whether g is absent or separable, and if so its current data.</summary>
     public bool TryGetSeparable(out SeparableForm<T> form)
     {
+        if (Term is not null)
+        {
+            return Term.TryGetSeparable(out form);
+        }
+
         form = new();
-        return Term is null || Term.TryGetSeparable(out form);
+        return true;
     }
 
     public void Evaluate(ReadOnlySpan<T> x, Span<T> value)

@@ -24,10 +24,10 @@ internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, B
     private static double Rounding => typeof(T) == typeof(double) ? 1e-13 : 2e-6;
 
     /// <summary>Forgets the last solve.</summary>
-    public void Restart()
+    public void Restart(double startSize)
     {
         (_measuredAtMove, _nextMeasurement, _secant) = (-1, 0, 0);
-        (_startSize, _startResidual) = (Lipschitz.Size<T>(state.Point), state.Residual);
+        (_startSize, _startResidual) = (startSize, state.Residual);
     }
 
     public void Use(double? tolerance)
@@ -61,7 +61,7 @@ internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, B
     public bool Confirm(bool remeasure)
     {
         state.EnsureValue();
-        if (_explicit is null && !(state.Residual == 0 && state.Oracle.TryGetSeparable(out _)))
+        if (_explicit is null && !(state.Residual == 0 && state.Oracle.IsSeparable))
         {
             if (!remeasure && !ScaledResidualPasses())
             {
@@ -84,7 +84,7 @@ internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, B
     public double RoundingLevel()
     {
         MeasureScale();
-        double size = VectorMath.Norm<T>(state.Point), projection = state.Oracle.TryGetSeparable(out _) ? 0 : size;
+        double size = VectorMath.Norm<T>(state.Point), projection = state.Oracle.IsSeparable ? 0 : size;
         return Real.Epsilon<T>() * ((_secant * size) + projection + VectorMath.Norm<T>(state.Value));
     }
 

@@ -13,10 +13,10 @@ internal sealed class ProgressMonitor<T>(SolveState<T> state, ConvergenceTest<T>
     private long _moves, _windowEnd;
     private bool _hasWindowStart;
 
-    public void Restart()
+    public void Restart(double startSize)
     {
         (_best, _windowBest, _windowEnd, _hasWindowStart) = (state.Residual, double.PositiveInfinity, ShortestWindow, false);
-        (_moves, _startSize) = (0, Lipschitz.Size<T>(state.Point));
+        (_moves, _startSize) = (0, startSize);
     }
 
     /// <summary>Stalled, Diverged, or null to go on.</summary>

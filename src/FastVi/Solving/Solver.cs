@@ -21,9 +21,9 @@ public sealed class Solver<T> : IDisposable
     private bool _resumable;
     private SoleUse _use;
 
-    internal Solver(Problem<T> problem, Method method, WorkerTeam? team)
+    internal Solver(Problem<T> problem, Method method, Workspace workspace)
     {
-        _workspace = new Workspace(team);
+        _workspace = workspace;
         _state = new SolveState<T>(problem, _workspace);
         _iteration = method.CreateIteration(_state);
         _methodId = method.Id;
@@ -93,12 +93,17 @@ public sealed class Solver<T> : IDisposable
 
     private void Begin(ReadOnlySpan<T> x)
     {
-        Require.Finite(x);
+        double size = Lipschitz.Size(x);
+        if (!double.IsFinite(size))
+        {
+            Require.Finite(x);
+        }
+
         (_resumable, _iterations, _state.Oracle.Evaluations) = (false, 0, 0);
         _workspace.Restart();
         x.CopyTo(_state.Point);
         _state.Oracle.MakeFeasible(_state.Point);
-        if (!VectorMath.AllFinite<T>(_state.Point))
+        if (!_state.Oracle.IsSeparable && !VectorMath.AllFinite<T>(_state.Point))
         {
             x.CopyTo(_state.Point);
         }
@@ -106,8 +111,8 @@ public sealed class Solver<T> : IDisposable
         _state.Point.CopyTo(_state.Next);
         _state.Invalidate();
         _state.EnsureValue();
-        _test.Restart();
-        _progress.Restart();
+        _test.Restart(size);
+        _progress.Restart(size);
         Report(step: 0);
     }
 

@@ -48,7 +48,12 @@ internal static partial class Tool
 
     private static RootCommand CreateRoot()
     {
-        var root = new RootCommand("Solves variational inequalities, equilibrium problems and sparse composite problems.");
+        var root = new RootCommand("Solves variational inequalities, equilibrium problems and sparse composite problems.")
+        {
+            new LogisticCommand(),
+            new PredictCommand(),
+            new SolveCommand(),
+        };
         AddDeblur(root);
         AddReproduce(root);
 

@@ -63,6 +63,12 @@ internal sealed class Outcomes<T>(List<Outcome<T>> all, SolveSettings settings, 
 
     private void WritePlot(OutputFile file)
     {
-        throw new UsageException($"cannot write {file.Path}: plots are not built in yet ({all.Count}).");
+        var plot = new ConvergencePlot("Convergence", "evaluations of F", "residual");
+        foreach (Outcome<T> outcome in all)
+        {
+            plot.Add(outcome.Method.Id, outcome.Trace.ConvertAll(row => (double)row.Evaluations), outcome.Trace.ConvertAll(row => row.Residual));
+        }
+
+        file.Write(stream => plot.Save(stream, ConvergencePlot.FormatOf(file.Path)));
     }
 }

@@ -48,6 +48,13 @@ internal sealed class SolveFlags
         Array.ForEach(options, command.Add);
     }
 
+    public bool IsSinglePrecision(ParseResult parse) => parse.GetValue(_precision)?.ToUpperInvariant() switch
+    {
+        null or "DOUBLE" => false,
+        "SINGLE" => true,
+        _ => throw new UsageException($"--precision must be single or double, but is {Tokens.Quote(parse.GetValue(_precision)!)}."),
+    };
+
     /// <summary>Checks the options, and that the trace and the plot can be written.</summary>
     /// <param name="parse">The command line.</param>
     /// <param name="otherPaths">The command's inputs and its own outputs, which neither may overwrite.</param>
@@ -69,12 +76,7 @@ internal sealed class SolveFlags
         bool writes = ((Terminal)parse.InvocationConfiguration).IsPrimary;
         return new SolveSettings(ReadMethods(parse), options)
         {
-            SinglePrecision = parse.GetValue(_precision)?.ToUpperInvariant() switch
-            {
-                null or "DOUBLE" => false,
-                "SINGLE" => true,
-                _ => throw new UsageException($"--precision must be single or double, but is {Tokens.Quote(parse.GetValue(_precision)!)}."),
-            },
+            SinglePrecision = IsSinglePrecision(parse),
             Json = parse.GetValue(_json),
             Threads = parse.GetValue(_threads) ?? 1,
             Repeat = parse.GetValue(_repeat) ?? 1,

@@ -9,8 +9,8 @@ internal abstract class SolveJob<T>
     /// <summary>Whether using up the iterations counts as success.</summary>
     public virtual bool DoneAtIterationLimit => false;
 
-    /// <summary>The solves that follow each other on one solver, each from the last one's answer. Several are reported as "path".</summary>
-    public virtual int Stages => 1;
+    /// <summary>The solves that follow each other on one solver, each from the last one's answer. If given, they are reported as "path".</summary>
+    public virtual int? Stages => null;
 
     /// <summary>The set-up. It is timed, and runs again for every method and repeat.</summary>
     public abstract Problem<T> CreateProblem(Method method);
@@ -23,7 +23,7 @@ internal abstract class SolveJob<T>
     {
     }
 
-    /// <summary>Adds the command's own fields for one of several stages. It is not timed.</summary>
+    /// <summary>Adds the command's own fields for a stage. It is not timed.</summary>
     public virtual void DescribeStage(Problem<T> problem, T[] x, Report report)
     {
     }

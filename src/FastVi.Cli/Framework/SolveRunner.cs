@@ -61,12 +61,12 @@ internal static class SolveRunner
                 solver.Observer = (in IterationReport report, ReadOnlySpan<T> point) => Observe(outcome, report, point);
             }
 
-            for (int stage = 0; stage < job.Stages && outcome.Last.Status is not (SolveStatus.Cancelled or SolveStatus.TimeLimit); stage++)
+            for (int stage = 0; stage < (job.Stages ?? 1) && outcome.Last.Status is not (SolveStatus.Cancelled or SolveStatus.TimeLimit); stage++)
             {
                 job.BeginStage(problem, stage);
                 TimeSpan? left = settings.Options.TimeLimit - _clock.Elapsed;
                 outcome.Add(solver.Solve(outcome.Point, settings.Options with { TimeLimit = left < TimeSpan.Zero ? TimeSpan.Zero : left }, interrupt));
-                if (reported && job.Stages > 1)
+                if (reported && job.Stages is not null)
                 {
                     _clock.Stop();
                     job.DescribeStage(problem, outcome.Point, outcome.AddStageReport());

@@ -48,6 +48,7 @@ public static class CsvData
         string[] labelNames = ReplaceIds(labels.Items.Span, words);
         return new LabeledData(rows.Finish(name, featureCells.Length), labels.Items)
         {
+            IsTable = true,
             LabelNames = labelNames,
             FeatureNames = header is null ? [] : Array.ConvertAll(featureCells, cell => header[cell]),
         };

@@ -23,6 +23,9 @@ public sealed class LabeledData
     /// <summary>The rows on all ranks together.</summary>
     public long TotalRows { get; internal init; }
 
+    /// <summary>Whether every row spells out every column, so that another width is a mistake.</summary>
+    internal bool IsTable { get; init; }
+
     /// <summary>The labels of the rows that have several.</summary>
     internal Dictionary<int, double[]> LabelLists { get; init; } = [];
 

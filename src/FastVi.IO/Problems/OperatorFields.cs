@@ -1,0 +1,113 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Text.Json;
+using static System.FormattableString;
+
+namespace FastVi.IO;
+
+/// <summary>An operator that has been read: its number of unknowns, and how to build the problem around a term.</summary>
+internal sealed record OperatorEntry<T>(int Dimension, Func<ConvexTerm<T>?, Problem<T>> Create)
+    where T : unmanaged, IFloatingPointIeee754<T>;
+
+/// <summary>The operators of a problem file.</summary>
+internal sealed class OperatorFields<T>(ArrayFields<T> arrays)
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>About the fewest vectors that reading and solving need.</summary>
+    private const int WorkingVectors = 12;
+
+    /// <summary>The order up to which a cubic test of convexity takes no time worth noting.</summary>
+    private const int LargestTestedOrder = 1000;
+
+    public static string[][] Types { get; } =
+    [
+        ["affine", "matrix", "offset"], ["matrix-game", "matrix"], ["quadratic-bifunction", "p", "q", "offset"],
+        ["cournot", "firms", "costs", "scales", "exponents", "demand", "elasticity"],
+    ];
+
+    public OperatorEntry<T> Read(JsonField field) => field.Type(Types) switch
+    {
+        "affine" => Affine(field),
+        "matrix-game" => Game(field),
+        "quadratic-bifunction" => Quadratic(field),
+        _ => Cournot(field),
+    };
+
+    private static int Unknowns(JsonField field, int count)
+    {
+        Limits.RequireMemory((double)count * WorkingVectors * sizeof(double), Invariant($"a problem of {count} unknowns"), field.Document.FileName);
+        return count;
+    }
+
+    private MatrixData Square(JsonField owner, string name, int? order = null)
+    {
+        JsonField field = owner.Required(name, ArrayFields<T>.MatrixForms);
+        MatrixData matrix = arrays.Matrix(field);
+        return matrix.Rows == matrix.Columns && Unknowns(field, matrix.Rows) == (order ?? matrix.Rows)
+            ? matrix
+            : throw field.Error(Invariant($"is {matrix.Rows} × {matrix.Columns}; expected {(order is null ? "a square matrix" : Invariant($"{order} × {order}, like p"))}."));
+    }
+
+    private OperatorEntry<T> Affine(JsonField field)
+    {
+        MatrixData matrix = Square(field, "matrix");
+        T[] offset = arrays.VectorOr(field, "offset", matrix.Rows, 0);
+        return new(matrix.Rows, term => new VariationalInequality<T>(new AffineOperator<T>(ArrayFields<T>.ToOperator(matrix), offset), term));
+    }
+
+    private OperatorEntry<T> Game(JsonField field)
+    {
+        MatrixData matrix = arrays.Matrix(field.Required("matrix", ArrayFields<T>.MatrixForms));
+        return new(Unknowns(field, matrix.Rows + matrix.Columns), _ => new MatrixGame<T>(ArrayFields<T>.ToOperator(matrix)));
+    }
+
+    private OperatorEntry<T> Quadratic(JsonField field)
+    {
+        MatrixData p = Square(field, "p"), q = Square(field, "q", p.Rows);
+        if (q.Rows <= LargestTestedOrder && !IsSemidefinite(q.ToRowMajor<double>(), q.Rows))
+        {
+            throw field.Optional("q")!.Value.Error("is not positive semidefinite; expected Q + Qᵀ to have no negative eigenvalue, so that f(x, ·) is convex.");
+        }
+
+        T[] offset = arrays.VectorOr(field, "offset", p.Rows, 0);
+        return new(p.Rows, term => new EquilibriumProblem<T>(new QuadraticBifunction<T>(ArrayFields<T>.ToOperator(p), ArrayFields<T>.ToOperator(q), offset), term));
+    }
+
+    /// <summary>Cholesky's method on the symmetric part, in place, shifted to allow for entries typed to a few digits.</summary>
+    private static bool IsSemidefinite(double[] q, int order)
+    {
+        double size = order == 0 ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude<double>(q));
+        for (int i = 0; i < order && size > 0; i++)
+        {
+            Span<double> row = q.AsSpan(i * order, order);
+            for (int j = 0; j <= i; j++)
+            {
+                double rest = (row[j] / size) + (q[(j * order) + i] / size) - TensorPrimitives.Dot<double>(row[..j], q.AsSpan(j * order, j));
+                row[j] = j < i ? rest / q[(j * order) + j] : Math.Sqrt(rest + (1e-6 * order));
+            }
+
+            if (!(row[i] > 0))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Without costs, the five firms of Murphy, Sherali and Soyster (1982).</summary>
+    private OperatorEntry<T> Cournot(JsonField field)
+    {
+        JsonField? given = field.Optional("costs");
+        T[] costs = field.Optional("firms") is { } firms ? arrays.Vector(field.Required("costs", ArrayFields<T>.VectorForms), Unknowns(field, firms.Count(Limits.Dimension)))
+            : given is { Kind: JsonValueKind.Number } single ? throw single.Unexpected("one cost for each firm, unless 'firms' gives their number")
+            : given is { } vector ? arrays.Vector(vector)
+            : Of(10, 8, 6, 4, 2);
+        T[] scales = arrays.VectorOr(field, "scales", costs.Length, 5);
+        T[] exponents = given is null && field.Optional("exponents") is null ? Of(1.2, 1.1, 1, 0.9, 0.8) : arrays.VectorOr(field, "exponents", costs.Length, 1);
+        double demand = field.Optional("demand")?.Number() ?? 5000, elasticity = field.Optional("elasticity")?.Number() ?? 1.1;
+        return new(costs.Length, _ => new CournotMarket<T>(costs, scales, exponents, demand, elasticity));
+
+        static T[] Of(params double[] values) => Array.ConvertAll(values, T.CreateTruncating);
+    }
+}

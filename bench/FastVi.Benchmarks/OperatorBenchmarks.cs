@@ -1,0 +1,47 @@
+using FastVi.TestProblems;
+
+namespace FastVi.Benchmarks;
+
+/// <summary>One evaluation of F, as a solver makes it.</summary>
+public class OperatorBenchmarks
+{
+    private Workspace _workspace = null!;
+    private IOperator<double> _operator = null!;
+    private Buffer<double> _x, _result;
+
+    public static IEnumerable<string> Names =>
+        [Inputs.A9aName, "generated-text", "affine-16", "affine-100", "affine-1000", "game-100", "sun-500", "cournot-1000", "deblur-gaussian", "deblur-motion"];
+
+    [ParamsSource(nameof(Names))]
+    public string Operator { get; set; } = "";
+
+    [GlobalSetup]
+    public void Setup()
+    {
+        _workspace = new();
+        _operator = _workspace.Bind(Operator switch
+        {
+            "affine-16" => Affine(16),
+            "affine-100" => Affine(100),
+            "affine-1000" => Affine(1000),
+            "game-100" => new MatrixGame<double>(Dense(100)).Operator,
+            "sun-500" => Sun.Create<double>(500).Operator,
+            "cournot-1000" => Cournot.Create<double>(1000).Operator,
+            "deblur-gaussian" => Inputs.Deblurring(BlurKernel.Gaussian(7, 8)).Operator,
+            "deblur-motion" => Inputs.Deblurring(BlurKernel.Motion(10, 60)).Operator,
+            _ => Inputs.Logistic(Operator).Operator,
+        });
+        (_x, _result) = (_workspace.Rent<double>(_operator.Dimension), _workspace.Rent<double>(_operator.Dimension));
+        Inputs.Uniform<double>(_x.Length, 2, 0.01, 0.2).CopyTo(_x.Span);
+    }
+
+    [GlobalCleanup]
+    public void Cleanup() => _workspace.Dispose();
+
+    [Benchmark]
+    public void Evaluate() => _operator.Evaluate(_x, _result);
+
+    private static DenseMatrix<double> Dense(int n) => new(n, n, Inputs.Uniform<double>(n * n, 3));
+
+    private static AffineOperator<double> Affine(int n) => new(Dense(n), Inputs.Uniform<double>(n, 4));
+}

@@ -1,0 +1,11 @@
+using System.CommandLine;
+
+namespace FastVi.Cli;
+
+internal static partial class Tool
+{
+    static partial void AddDeblur(RootCommand root)
+    {
+        root.Add(new GateCommand());
+    }
+}

@@ -1,0 +1,44 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace FastVi.EndToEnd.Tests;
+
+public class SampleTests
+{
+    [Fact]
+    public void TheControlLoopReachesItsGoalWithoutAllocating()
+    {
+        string output = Run("ControlLoop");
+        Assert.Equal(0, NumberAfter("allocated:", output));
+        Assert.InRange(NumberAfter("goal:", output), 0, 0.01);
+        Assert.Contains("99.9%", output, StringComparison.Ordinal);
+    }
+
+    /// <summary>With hydro at its limit and oil idle, the price is (120 − 0.6·25 + the two costs)/3.</summary>
+    [Fact]
+    public void TheMarketFindsTheClosedFormEquilibrium()
+    {
+        string output = Run("Market");
+        Assert.Matches(@"tax 0: Converged .* price 51\.67\s+hydro 25\.00, coal 52\.78, gas 36\.11, oil 0\.00", output);
+        Assert.Matches(@"tax 15: Converged .* price 56\.67", output);
+    }
+
+    [Fact]
+    public void TheClassifierFindsTheWordsThatMatter()
+    {
+        string output = Run("SparseClassifier");
+        Assert.StartsWith("Converged", output, StringComparison.Ordinal);
+        Assert.InRange(NumberAfter("kept:", output), 20, 100);
+        Assert.InRange(NumberAfter("accuracy:", output), 0.9, 1);
+    }
+
+    private static string Run(string sample)
+    {
+        var run = ProcessRun.Of(new(ProcessRun.Dotnet, [ProcessRun.Built(sample)]));
+        Assert.True(run.ExitCode == 0, run.Error);
+        return run.Out;
+    }
+
+    private static double NumberAfter(string label, string text) =>
+        double.Parse(Regex.Match(text, Regex.Escape(label) + @" ([\d.]+)").Groups[1].Value, CultureInfo.InvariantCulture);
+}

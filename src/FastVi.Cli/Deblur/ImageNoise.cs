@@ -1,0 +1,65 @@
+using System.Numerics;
+
+namespace FastVi.Cli;
+
+/// <summary>White noise on samples in [0, 1]: making it, measuring it, and the settings that suit it.</summary>
+internal static class ImageNoise
+{
+    /// <summary>The level and the weight in Hoai's experiment.</summary>
+    public const double PaperLevel = 1e-3, PaperWeight = 2e-5;
+
+    private const int MostSamples = 100_000;
+
+    /// <summary>The blurred image with seeded Gaussian noise, neither clipped nor rounded.</summary>
+    public static T[] Degrade<T>(ImageShape shape, BlurKernel kernel, T[] sharp, double level, int seed)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        T[] observed = GC.AllocateUninitializedArray<T>(sharp.Length);
+        new Blur<T>(shape, kernel).Multiply(sharp, observed);
+        var random = new Random(seed);
+        for (int i = 0; i < observed.Length && level > 0; i++)
+        {
+            observed[i] += T.CreateTruncating(level * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * double.CosPi(2 * random.NextDouble()));
+        }
+
+        return observed;
+    }
+
+    /// <summary>
+    /// The standard deviation, from the finest diagonal Haar details, where a blur leaves little but
+    /// noise (Donoho and Johnstone 1994). Blocks of one value, as in clipped highlights and borders, say nothing and are left out.
+    /// </summary>
+    public static double Estimate<T>(ImageShape shape, T[] image)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        List<double> details = [];
+        var random = new Random(1);
+        for (int i = 0; i < MostSamples && shape is { Width: > 1, Height: > 1 }; i++)
+        {
+            int top = (((random.Next(shape.Channels) * shape.Height) + random.Next(shape.Height - 1)) * shape.Width) + random.Next(shape.Width - 1), bottom = top + shape.Width;
+            if (image[top] != image[top + 1] || image[top] != image[bottom] || image[top] != image[bottom + 1])
+            {
+                details.Add(Math.Abs(double.CreateTruncating(image[top] - image[top + 1] - image[bottom] + image[bottom + 1])) / 2);
+            }
+        }
+
+        details.Sort();
+        if (details.Count < MostSamples / 20)
+        {
+            return 0;
+        }
+
+        // The median of rounded samples moves in coarse steps, so it only says which details are noise.
+        double limit = 3 * details[details.Count / 2] / 0.6745;
+        return Math.Sqrt(details.TakeWhile(detail => detail <= limit).Average(detail => detail * detail));
+    }
+
+    /// <summary>The paper's weight at the paper's level. It grows more slowly than the variance, since stopping early does the rest.</summary>
+    public static double Weight(double level) => PaperWeight * Math.Pow(level / PaperLevel, 1.5);
+
+    /// <summary>
+    /// Where FISTA should stop. After k iterations it has undone the frequencies that the blur damps by no more than
+    /// about 1/k, and has raised their noise by about k. Going on to the minimum gives a noisier or a blockier picture.
+    /// </summary>
+    public static int Iterations(double level) => (int)Math.Round(Math.Clamp(0.1 / level, 5, 300));
+}

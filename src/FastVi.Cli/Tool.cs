@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using FastVi.IO;
 
@@ -15,7 +16,7 @@ internal static partial class Tool
             var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
             ParseResult parse = CreateRoot().Parse(arguments, configuration);
             RequireValid(parse);
-            return parse.Invoke(terminal);
+            return parse.Action is HelpAction ? PrintHelp(parse, terminal) : parse.Invoke(terminal);
         }
         catch (Exception error) when (Explain(error) is { } message)
         {
@@ -66,6 +67,15 @@ internal static partial class Tool
         });
         root.Add(methods);
         return root;
+    }
+
+    /// <summary>The parser names the root command after the assembly, which is not what users type.</summary>
+    private static int PrintHelp(ParseResult parse, Terminal terminal)
+    {
+        using var help = new StringWriter();
+        parse.Invoke(new InvocationConfiguration { Output = help });
+        terminal.Out.Write(help.ToString().Replace($"  {RootCommand.ExecutableName} ", "  fastvi ", StringComparison.Ordinal));
+        return ExitCode.Done;
     }
 
     private static void RequireValid(ParseResult parse)

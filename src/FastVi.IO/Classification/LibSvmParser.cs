@@ -12,6 +12,7 @@ internal readonly record struct LibSvmSummary(long Rows, int LeastIndex, int Gre
 internal sealed class LibSvmParser(LibSvmOptions options)
 {
     private const int MostIndexDigits = 9;
+    private const string CsvHint = "If this is a CSV file, name the label's column with --label.";
 
     private readonly RowBuilder _rows = new();
     private readonly GrowingArray<double> _labels = new();
@@ -36,6 +37,11 @@ internal sealed class LibSvmParser(LibSvmOptions options)
 
     public LabeledData Finish(string name, LibSvmSummary all, double[]? classes)
     {
+        if (all.IsMultilabel && all.GreatestIndex < 0)
+        {
+            throw new DataFormatException(name, null, $"no row has a pair index:value. {CsvHint}");
+        }
+
         int indexBase = options.IndexBase ?? (all.LeastIndex == 0 ? 0 : 1);
         if (indexBase == 0)
         {
@@ -98,9 +104,8 @@ internal sealed class LibSvmParser(LibSvmOptions options)
             }
 
             int start = at;
-            long index = 0;
             double value = 0;
-            int digits = Numbers.ReadDigits(text, ref at, ref index);
+            int digits = Numbers.ReadIndex(text, ref at, out long index);
             bool usual = digits is > 0 and <= MostIndexDigits && (uint)at < (uint)text.Length && text[at] == ':'
                 && (at = Numbers.ReadShort(text, at + 1, out value)) >= 0 && ((uint)at >= (uint)text.Length || text[at] == ' ');
             if (!usual)
@@ -185,7 +190,6 @@ internal sealed class LibSvmParser(LibSvmOptions options)
             return options.Multilabel ? [] : throw lines.Error($"the row begins with {Tokens.Quote(word)} and has no label. If rows have any number of labels, name the positive ones with --positive.");
         }
 
-        const string CsvHint = "If this is a CSV file, name the label's column with --label.";
         List<double> labels = [];
         foreach (Range part in word.Split((byte)','))
         {

@@ -7,7 +7,7 @@ namespace FastVi.IO;
 internal sealed class GrowingArray<T>
     where T : unmanaged
 {
-    private T[] _items = [];
+    private ArraySegment<T> _items = ArraySegment<T>.Empty;
 
     public int Count { get; set; }
 
@@ -17,7 +17,7 @@ internal sealed class GrowingArray<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<T> Reserve(int count, TextSource source)
     {
-        if (count > _items.Length - Count)
+        if (count > _items.Count - Count)
         {
             Grow((long)Count + count, source);
         }
@@ -39,20 +39,24 @@ internal sealed class GrowingArray<T>
             throw new DataFormatException(source.Name, null, Invariant($"there are more rows or nonzeros than the limit of {Limits.Entries} in one process."));
         }
 
-        // Readers fetch ahead of what they have parsed, so early guesses fall short and never overshoot by much.
+        // Fresh pages and copies cost as much as parsing, so the aim is to reach the final size in one early step.
         double progress = source.Progress, least = Math.Max(1024, 1.125 * needed);
-        double guess = progress > 0 && needed > (1 << 15) ? Math.Clamp(1.1 * needed / progress, 1.25 * needed, 64.0 * needed) : 4.0 * needed;
-        guess = progress == 0 && needed > (1 << 20) ? 1.5 * needed : guess;
-        T[] larger = TryAllocate(Math.Max(guess, least)) ?? TryAllocate(least) ?? throw Limits.OutOfMemory(source.Name, null);
-        Items.CopyTo(larger);
+        double guess = progress > 0 && needed > 4096 ? Math.Max(1.1 * needed / progress, 1.25 * needed) : (needed < (1 << 20) ? 4 : 1.5) * needed;
+        while (guess > 256.0 * needed)
+        {
+            guess /= 16; // So small a sample is not to be trusted with the whole size.
+        }
+
+        ArraySegment<T> larger = TryAllocate(Math.Max(guess, least)) ?? TryAllocate(least) ?? throw Limits.OutOfMemory(source.Name, null);
+        Items.Span.CopyTo(larger);
         _items = larger;
     }
 
-    private static T[]? TryAllocate(double length)
+    private static ArraySegment<T>? TryAllocate(double length)
     {
         try
         {
-            return GC.AllocateUninitializedArray<T>((int)Math.Min(length, Limits.Entries));
+            return HugePages.Allocate<T>((int)Math.Min(length, Limits.Entries));
         }
         catch (OutOfMemoryException)
         {

@@ -47,6 +47,7 @@ internal sealed class LineReader(TextSource source)
                 line = line[3..]; // Files that were joined keep their marks.
             }
 
+            source.Unparsed = _end - _start;
             Number += rest.IsEmpty ? 0 : 1;
             return !rest.IsEmpty;
         }

@@ -1,4 +1,6 @@
+using System.Buffers.Binary;
 using System.Globalization;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Text;
 
@@ -52,6 +54,31 @@ internal static class Numbers
         }
 
         return at - start;
+    }
+
+    /// <summary>
+    /// Reads digits whose count varies from one number to the next, which a loop would mispredict, eight bytes at once.
+    /// Of a longer run it may read only the first eight.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int ReadIndex(ReadOnlySpan<byte> text, ref int at, out long number)
+    {
+        number = 0;
+        if (!BinaryPrimitives.TryReadUInt64LittleEndian(text[at..], out ulong bytes))
+        {
+            return ReadDigits(text, ref at, ref number);
+        }
+
+        bytes ^= 0x3030303030303030;
+        int digits = BitOperations.TrailingZeroCount((bytes | (bytes + 0x7676767676767676)) & 0x8080808080808080) >> 3;
+
+        // With the digits moved to the top, neighbours merge into pairs, fours and the whole.
+        bytes <<= 64 - (8 * digits);
+        bytes = ((bytes * ((10 << 8) + 1)) >> 8) & 0x00FF00FF00FF00FF;
+        bytes = ((bytes * ((100 << 16) + 1)) >> 16) & 0x0000FFFF0000FFFF;
+        number = (long)((bytes * ((10000UL << 32) + 1)) >> 32);
+        at += digits;
+        return digits;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

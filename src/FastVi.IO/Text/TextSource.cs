@@ -53,8 +53,11 @@ internal sealed class TextSource : IDisposable
 
     public PeekStream Bytes { get; }
 
-    /// <summary>The share of the input that has been fetched; 0 if its length is not known.</summary>
-    public double Progress => _length > 0 ? (double)(_raw.Position - _first) / _length : 0;
+    /// <summary>The bytes that the reader has fetched and not yet parsed, if it says.</summary>
+    public int Unparsed { get; set; }
+
+    /// <summary>About the share of the input that has been parsed; 0 if its length is not known.</summary>
+    public double Progress => _length > 0 ? (double)(_raw.Position - _first - (_owned.Count == 0 ? Unparsed : 0)) / _length : 0;
 
     public static FileStream OpenFile(string path)
     {

@@ -47,7 +47,7 @@ public sealed class ShardTests : IDisposable
     {
         string[] paths = [_folder.Write("a", "1 1:1"), _folder.Write("b.gz", Compress("gzip", [.. "0 3:2"u8])), _folder.Write("c", "")];
         Assert.Equal("1 0 | 1 0 0; 0 0 2", LibSvm.Read(paths).Show());
-        Assert.Equal(["1 | 1 0 0", "0 | 0 0 2", " | ", " | "], Read(4, paths).Select(Show));
+        Assert.Equal(["1 | 1 0 0", "0 | 0 0 2", " | ", " | "], Read(4, paths).Select(part => part.Show()));
 
         File.WriteAllText(paths[2], "1 1:1\nbad");
         Assert.All(Faults(3, paths), message => Assert.StartsWith($"{paths[2]}, line 2: ", message, StringComparison.Ordinal));

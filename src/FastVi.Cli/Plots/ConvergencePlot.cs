@@ -128,6 +128,7 @@ internal sealed class ConvergencePlot(string title, string xLabel, string yLabel
 
         SetAxis(plot.Axes.Bottom, xLabel, lines.SelectMany(line => line).Select(point => point.X), LogX, 0.02);
         SetAxis(plot.Axes.Left, yLabel, lines.SelectMany(line => line).Select(point => point.Y), LogY, 0.04);
+        (plot.Axes.Left.MinimumSize, plot.Axes.Left.Label.OffsetY) = (84, 6);
         plot.Title(Printable(title, 96), 16);
         plot.Axes.Title.Label.Bold = false;
         plot.Legend.FontSize = 13;

@@ -50,7 +50,7 @@ internal static class GoldenRatioExperiments
         }
 
         run.Table("table", "Iterations to a natural residual of 1e-10, from a start uniform in (0, 1].", ["m", "method", "iterations", "x₁", "Σx", "seconds"], rows);
-        run.Note("Printed: plots of D only, and that GRADS is competitive.");
+        run.Note("Printed: plots of D only, and that GRADS is competitive. With the paper's ψ = φ the step of EGRAAL cannot grow, so it stays as short as the first ones make it.");
     }
 
     /// <summary>The paper's D.</summary>

@@ -87,7 +87,7 @@ internal sealed class CournotOperator<T> : IOperator<T>
     /// <summary>The largest power of two at which the firms surely want to make more, so that no equilibrium lies at or below it.</summary>
     private double FindFloor()
     {
-        int low = -1000, high = 1000;
+        int low = -500, high = 500;
         while (high - low > 1)
         {
             int middle = (low + high) / 2;
@@ -97,15 +97,17 @@ internal sealed class CournotOperator<T> : IOperator<T>
         return Math.ScaleB(1, low);
     }
 
-    /// <summary>A firm's reply spends its margin p − c on rising cost and on the falling price, so at least half on one of them.</summary>
-    private double LeastSupply(double total)
+    /// <summary>A firm's reply spends its margin p − c on rising cost and on the falling price. For any split, it spends its share on one of them.</summary>
+    private double LeastSupply(double total) => Math.Max(LeastSupply(total, 0.5), LeastSupply(total, (1 - (1 / _elasticity)) / 2));
+
+    private double LeastSupply(double total, double costShare)
     {
         double price = Price(total), supply = 0;
         for (int i = 0; i < Dimension; i++)
         {
-            double half = Math.Max(0, price - Real.ToDouble(_costs[i])) / 2;
-            double byCost = Math.Pow(half, 1 / Real.ToDouble(_inverseExponents[i])) / Real.ToDouble(_inverseScales[i]);
-            supply += double.MinNumber(byCost, half / price * _elasticity * total);
+            double margin = Math.Max(0, price - Real.ToDouble(_costs[i]));
+            double byCost = Math.Pow(costShare * margin, 1 / Real.ToDouble(_inverseExponents[i])) / Real.ToDouble(_inverseScales[i]);
+            supply += Math.Min(byCost, (1 - costShare) * margin / price * _elasticity * total);
         }
 
         return supply;

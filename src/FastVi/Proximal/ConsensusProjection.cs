@@ -11,8 +11,11 @@ internal sealed class ConsensusProjection<T>(ConvexSet<T>[] sets, Workspace work
 {
     private const int MostRounds = 100_000;
 
-    private readonly Buffer<T> _x = workspace.Rent<T>(length), _trial = workspace.Rent<T>(length);
+    private readonly Buffer<T> _x = workspace.Rent<T>(length), _trial = workspace.Rent<T>(length), _coarse = workspace.Rent<T>(length);
     private readonly (Buffer<T> Copy, Buffer<T> Push)[] _others = [.. sets.Skip(1).Select(_ => (workspace.Rent<T>(length), workspace.Rent<T>(length)))];
+
+    /// <summary>Beyond this multiple of ‖v‖/‖x‖, rounding in the mean with the copies would drown v.</summary>
+    private static double MostRho => typeof(T) == typeof(double) ? 1e3 : 30;
 
     public void Project(Span<T> point)
     {
@@ -75,26 +78,39 @@ internal sealed class ConsensusProjection<T>(ConvexSet<T>[] sets, Workspace work
         }
 
         double rho = 1, gapSum = 0, moveSum = 0;
+        bool refining = false;
         for (int round = 1, nextBalance = 4; round <= MostRounds; round++)
         {
             (double gap, double move) = Round(point, rho);
-            double reach = VectorMath.Norm<T>(_x) + (SetMath.Noise<T>(size) / rho), widening = 4 + (round / 256.0);
-            double tolerance = Math.Min(widening, 64) * SetMath.Noise<T>(reach + (size / rho));
+            double reach = VectorMath.Norm<T>(_x), pull = size / rho, tolerance = Widening(round) * SetMath.Noise<T>(reach + pull);
             if (gap <= tolerance && move <= tolerance)
             {
-                if (size / rho <= 2 * reach || VectorMath.Norm<T>(_x) <= tolerance)
+                if (pull <= 16 * (reach + SetMath.SmallestNormal<T>()) || gap + move == 0 || rho >= Real.Largest<T>())
                 {
+                    if (gap + move > 0 && reach <= 16 * tolerance)
+                    {
+                        _x.Span.Clear(); // At the apex of a cone, x is nothing but rounding errors at every scale.
+                        sets[0].Project(_x);
+                    }
+
                     return;
                 }
 
-                // The answer is known to a rounding error of v. A larger ρ brings that down to a rounding error of x.
-                rho = ScaleRho(rho, size / rho / reach);
+                // The answer is known to a rounding error of v/ρ. A larger ρ brings that down to a rounding error of x.
+                _x.Span.CopyTo(_coarse);
+                (rho, refining) = (ChangeRho(rho, size / Math.Max(reach, Real.Epsilon<T>() * pull)), true);
+            }
+            else if (refining && round % 1024 == 0 && Intersection<T>.AllContain(sets, _coarse))
+            {
+                _coarse.Span.CopyTo(_x); // The sets' own rounding errors are larger than those of x.
+                return;
             }
 
             (gapSum, moveSum) = (gapSum + gap, moveSum + move);
             if (round == nextBalance)
             {
-                rho = ScaleRho(rho, Math.Clamp(Math.Sqrt((gapSum + tolerance) / (moveSum + tolerance)), 0.25, Math.Max(0.25, Math.Min(16, LargestRho(size, reach) / rho))));
+                double balanced = rho * Math.Clamp(Math.Sqrt((gapSum + tolerance) / (moveSum + tolerance)), 0.25, 16), natural = size / reach;
+                rho = ChangeRho(rho, Math.Max(refining ? Math.Min(rho, natural / 8) : 1e-3, Math.Min(balanced, MostRho * Math.Max(1, natural))));
                 (gapSum, moveSum, nextBalance) = (0, 0, round + 4 + (round / 64));
             }
         }
@@ -102,18 +118,19 @@ internal sealed class ConsensusProjection<T>(ConvexSet<T>[] sets, Workspace work
         throw new InvalidOperationException("The projection onto the intersection does not settle: the sets have no point in common, or only touch.");
     }
 
-    /// <summary>Beyond this, rounding in the mean with the copies would drown v.</summary>
-    private static double LargestRho(double size, double reach) => (typeof(T) == typeof(double) ? 1e3 : 30) * Math.Max(1, size / reach);
+    /// <summary>The rounding errors to accept. It grows slowly, since those of the sets' own projections are not known.</summary>
+    private static double Widening(int round) => Math.Min(4 + (round / 256.0), 64) * (round < MostRounds / 2 ? 1 : typeof(T) == typeof(double) ? 1e4 : 4);
 
     /// <summary>The multipliers ρuᵢ stay as they are.</summary>
-    private double ScaleRho(double rho, double factor)
+    private double ChangeRho(double rho, double wanted)
     {
+        wanted = double.MinNumber(wanted, Real.Largest<T>());
         foreach ((_, Buffer<T> push) in _others)
         {
-            SetMath.Scale<T>(push, 1, factor);
+            SetMath.Scale<T>(push, rho, wanted);
         }
 
-        return rho * factor;
+        return wanted;
     }
 
     /// <summary>Returns the largest ‖x − zᵢ‖ and the largest move of a zᵢ. Both are 0 exactly at the projection.</summary>

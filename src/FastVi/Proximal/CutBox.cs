@@ -33,13 +33,14 @@ public sealed class CutBox<T> : ConvexSet<T>
         {
             (double product, double size) = PlaneKernels<T>.SizeClamped(_box.Form, normal, scale, point);
             double excess = product - (_halfSpace.Bound * scale), noise = 4 * SetMath.Noise<T>(size);
-            if (square == 0 || !(excess > (repeat == 0 ? 1 : 8) * noise))
+            if (square == 0 || !(repeat == 0 ? excess > noise : Math.Abs(excess) > 8 * noise))
             {
                 break;
             }
 
-            PlaneKernels<T>.Move(normal, scale, FindMultiplier(point, scale, excess / square, noise), point);
-            _box.Project(point);
+            // A repeat finds the digits of μ, of either sign, that a far point rounded away.
+            double signed = Math.CopySign(scale, excess);
+            PlaneKernels<T>.Move(normal, signed, FindMultiplier(point, signed, Math.Abs(excess) / square, noise), point);
         }
 
         _box.Project(point);

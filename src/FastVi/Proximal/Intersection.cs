@@ -32,9 +32,11 @@ public sealed class Intersection<T> : ConvexSet<T>
     public override void Project(Span<T> point) => BoundSet.ProjectOnce(this, point);
 
     /// <inheritdoc/>
-    public override bool Contains(ReadOnlySpan<T> point)
+    public override bool Contains(ReadOnlySpan<T> point) => AllContain(_sets, point);
+
+    internal static bool AllContain(ConvexSet<T>[] sets, ReadOnlySpan<T> point)
     {
-        foreach (ConvexSet<T> set in _sets)
+        foreach (ConvexSet<T> set in sets)
         {
             if (!set.Contains(point))
             {

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace FastVi;
@@ -8,7 +9,10 @@ namespace FastVi;
 /// </summary>
 internal sealed class DualActiveSet
 {
-    private const int MostPasses = 6;
+    private const int MostPasses = 12;
+
+    /// <summary>Rows that conflict by more than this many rounding errors leave an empty set.</summary>
+    private const int MostLoosening = 64;
 
     private readonly DenseMatrix<double> _rows;
     private readonly WorkingSet _working;
@@ -18,8 +22,9 @@ internal sealed class DualActiveSet
     private readonly double _epsilon;
     private readonly Buffer<double> _x, _normal, _products, _weights, _rowMultipliers, _boundMultipliers;
 
-    /// <summary>Dependent constraints that rounding alone violates.</summary>
-    private readonly Buffer<bool> _excused;
+    /// <summary>The levels, raised by <see cref="_loosening"/> where rounding alone makes dependent rows conflict.</summary>
+    private readonly Buffer<double> _levels;
+    private double _loosening;
 
     public DualActiveSet(DenseMatrix<double> rows, double epsilon, Workspace workspace)
     {
@@ -27,7 +32,7 @@ internal sealed class DualActiveSet
         _working = new(rows, workspace);
         (Point, Lower, Upper, _x, _normal, _boundMultipliers) = (Rent(_length), Rent(_length), Rent(_length), Rent(_length), Rent(_length), Rent(_length));
         (Levels, _products, _weights, _rowMultipliers) = (Rent(_rowCount), Rent(_rowCount), Rent(_rowCount), Rent(_rowCount));
-        _excused = workspace.Rent<bool>(_rowCount + _length);
+        _levels = Rent(_rowCount);
         workspace.Restarting += _working.Clear;
 
         Buffer<double> Rent(int length) => workspace.Rent<double>(length);
@@ -53,6 +58,8 @@ internal sealed class DualActiveSet
         for (int repeat = 0; repeat < SetMath.MostRepeats; repeat++)
         {
             double size = VectorMath.Norm<double>(Point);
+            Levels.Span.CopyTo(_levels);
+            _loosening = 0;
             if (!double.IsFinite(size) || MostViolated(Point, 32 * Noise(size), everyConstraint: true) < 0)
             {
                 break;
@@ -60,7 +67,7 @@ internal sealed class DualActiveSet
 
             Solve(size);
             _x.Span.CopyTo(Point);
-            if (size <= 4 * VectorMath.Norm<double>(Point))
+            if (size <= 2 * VectorMath.Norm<double>(Point))
             {
                 break;
             }
@@ -75,33 +82,47 @@ internal sealed class DualActiveSet
     private void Solve(double size)
     {
         int stepLimit = 100 + (20 * (_rowCount + _length));
-        for (int pass = 0; ; pass++)
+        for (int pass = 0; pass <= MostPasses; pass++)
         {
             Settle();
-            _excused.Span.Clear();
-            int added = 0;
-            while (added < stepLimit)
+            int steps = 0;
+            while (steps < stepLimit)
             {
-                double tolerance = (4 << pass) * (Noise(VectorMath.Norm<double>(_x)) + (Real.Epsilon<double>() * size));
-                int constraint = MostViolated(_x, tolerance, everyConstraint: false);
+                double noise = Noise(VectorMath.Norm<double>(_x)) + (Real.Epsilon<double>() * size);
+                int constraint = MostViolated(_x, (2 + pass) * noise, everyConstraint: false);
                 if (constraint < 0)
                 {
                     break;
                 }
 
-                added += Add(constraint, tolerance) ? 1 : 0;
+                steps++;
+                if (Add(constraint) is { } conflict)
+                {
+                    Loosen(constraint, conflict, noise);
+                    Settle();
+                }
             }
 
-            if (added == 0 || (pass == MostPasses && added < stepLimit))
+            if (steps == 0 || (pass == MostPasses && steps < stepLimit))
             {
                 return;
             }
-
-            if (pass == MostPasses)
-            {
-                throw new InvalidOperationException("The projection onto the polyhedron does not settle: its rows are too nearly dependent.");
-            }
         }
+
+        throw new InvalidOperationException("The projection onto the polyhedron does not settle: its rows are too nearly dependent.");
+    }
+
+    private void Loosen(int constraint, double conflict, double noise)
+    {
+        if (!(_loosening + conflict < MostLoosening * noise))
+        {
+            throw constraint < _rowCount
+                ? SetMath.Empty("polyhedron", $"row {constraint} (counted from 0) cannot hold together with the other constraints")
+                : SetMath.Empty("polyhedron", $"the bounds of entry {constraint - _rowCount} (counted from 0) cannot hold together with the rows");
+        }
+
+        _loosening += conflict + noise;
+        TensorPrimitives.Add(Levels.Span, _loosening, _levels.Span);
     }
 
     /// <summary>Projects onto the working set, and drops members until every multiplier is at least 0.</summary>
@@ -141,7 +162,7 @@ internal sealed class DualActiveSet
             }
         }
 
-        _working.Enforce(Levels, x, _rowMultipliers);
+        _working.Enforce(_levels, x, _rowMultipliers);
         _working.SolveUpper(_rowMultipliers);
         if (_working.FreeCount < _length)
         {
@@ -156,10 +177,10 @@ internal sealed class DualActiveSet
             x[j] = vertex && sides[j] == 0 ? 0 : x[j]; // A vertex owes nothing to the point, nor to its rounding errors.
         }
 
-        _working.Enforce(Levels, x, _weights);
+        _working.Enforce(_levels, x, _weights);
         if (vertex)
         {
-            _working.Enforce(Levels, x, _weights);
+            _working.Enforce(_levels, x, _weights);
         }
     }
 
@@ -204,8 +225,7 @@ internal sealed class DualActiveSet
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int MostViolated(ReadOnlySpan<double> x, double tolerance, bool everyConstraint)
     {
-        Span<double> products = _products, levels = Levels, lower = Lower, upper = Upper;
-        ReadOnlySpan<bool> excused = _excused;
+        Span<double> products = _products, levels = _levels, lower = Lower, upper = Upper;
         _rows.Multiply(x, products);
         foreach (int member in everyConstraint ? default : _working.Members)
         {
@@ -215,7 +235,7 @@ internal sealed class DualActiveSet
         (int worst, double most) = (-1, tolerance);
         for (int i = 0; i < products.Length; i++)
         {
-            if (products[i] - levels[i] > most && (everyConstraint || !excused[i]))
+            if (products[i] - levels[i] > most)
             {
                 (worst, most) = (i, products[i] - levels[i]);
             }
@@ -223,7 +243,7 @@ internal sealed class DualActiveSet
 
         for (int j = 0; j < x.Length; j++)
         {
-            if ((x[j] - upper[j] > most || lower[j] - x[j] > most) && (everyConstraint || !excused[_rowCount + j]))
+            if (x[j] - upper[j] > most || lower[j] - x[j] > most)
             {
                 (worst, most) = (_rowCount + j, Math.Max(x[j] - upper[j], lower[j] - x[j]));
             }
@@ -233,10 +253,11 @@ internal sealed class DualActiveSet
     }
 
     /// <summary>Raises the constraint's multiplier until it holds, dropping each member whose own multiplier reaches 0 on the way.</summary>
-    private bool Add(int constraint, double tolerance)
+    /// <returns>Null, or if it cannot hold together with the members, the least by which the rows would have to give way.</returns>
+    private double? Add(int constraint)
     {
         int variable = constraint - _rowCount, side = variable >= 0 && _x.Span[variable] < Lower.Span[variable] ? -1 : 1;
-        double level = variable < 0 ? Levels.Span[constraint] : side * (side > 0 ? Upper : Lower).Span[variable], multiplier = 0;
+        double level = variable < 0 ? _levels.Span[constraint] : side * (side > 0 ? Upper : Lower).Span[variable], multiplier = 0;
         Span<double> normal = _normal;
         while (true)
         {
@@ -247,35 +268,28 @@ internal sealed class DualActiveSet
             bool dependent = length <= noise;
             if (blocker < 0 && dependent)
             {
-                // The normal is minus a nonnegative combination of the members': Farkas' proof that they conflict.
-                _excused.Span[constraint] = violation <= 4 * weight * tolerance ? true : throw Conflict(constraint);
-                return false;
+                return violation / weight; // The normal is minus a nonnegative combination of the members': Farkas' proof of a conflict.
             }
 
             double fullStep = dependent ? double.PositiveInfinity : violation / length / length;
             step = Math.Min(step, fullStep);
             Advance(step, dependent);
             multiplier += step;
-            if (step < fullStep && blocker >= 0)
+            if (dependent || step < fullStep)
             {
                 Drop(blocker);
-            }
-            else if (dependent)
-            {
-                _excused.Span[constraint] = true; // Only an overflow leads here.
-                return false;
             }
             else if (variable < 0)
             {
                 _rowMultipliers.Span[_working.Count] = multiplier;
                 _working.AddRow(constraint, length);
-                return true;
+                return null;
             }
             else
             {
                 (_boundMultipliers.Span[variable], _x.Span[variable]) = (multiplier, side * level);
                 _working.Fix(variable, side, length);
-                return true;
+                return null;
             }
         }
     }
@@ -337,8 +351,4 @@ internal sealed class DualActiveSet
             VectorMath.Axpy(-step, _working.Remainder, _x);
         }
     }
-
-    private ArgumentException Conflict(int constraint) => constraint < _rowCount
-        ? SetMath.Empty("polyhedron", $"row {constraint} (counted from 0) cannot hold together with the other constraints")
-        : SetMath.Empty("polyhedron", $"the bounds of entry {constraint - _rowCount} (counted from 0) cannot hold together with the rows");
 }

@@ -20,7 +20,8 @@ public sealed class ConvergencePlotTests
     {
         var plot = new ConvergencePlot("数据.txt", "x", "y");
         plot.Add("データ", [0, 1], [1, 2]);
-        Assert.Superset(new HashSet<string> { "数据.txt", "データ" }, Texts(Svg(plot)));
+        plot.Add("데이터", [0, 1], [2, 1]);
+        Assert.Superset(new HashSet<string> { "数据.txt", "データ", "데이터" }, Texts(Svg(plot)));
     }
 
     [Theory]

@@ -51,16 +51,10 @@ internal sealed class ConvergencePlot(string title, string xLabel, string yLabel
     {
         lock (PlotFont.Instance) // ScottPlot keeps its fonts in static state.
         {
-            using Plot plot = Draw();
-            stream.Write(format == PlotFormat.Png ? plot.GetImageBytes(Width, Height, ImageFormat.Png) : PlotFont.ToSvg(plot, Width, Height));
+            var labels = new PlotLabels();
+            using Plot plot = Draw(labels);
+            stream.Write(format == PlotFormat.Png ? plot.GetImageBytes(Width, Height, ImageFormat.Png) : labels.Restore(plot.GetSvgXml(Width, Height)));
         }
-    }
-
-    /// <summary>One line of characters that XML allows, short enough to leave room for the curves.</summary>
-    private static string Printable(string text, int longest)
-    {
-        string[] runes = [.. text.EnumerateRunes().Select(rune => System.Text.Rune.IsControl(rune) || rune.Value is 0xFFFE or 0xFFFF ? " " : rune.ToString())];
-        return runes.Length <= longest ? string.Concat(runes) : $"{string.Concat(runes[..(longest / 2)])}…{string.Concat(runes[^(longest / 2)..])}";
     }
 
     private static (double Low, double High) Limits(IEnumerable<double> values, bool log, double margin)
@@ -101,10 +95,10 @@ internal sealed class ConvergencePlot(string title, string xLabel, string yLabel
     {
         (axis.Min, axis.Max) = Limits(values, log, margin);
         axis.TickGenerator = log ? LogTicks(axis.Min, axis.Max) : new NumericAutomatic { LabelFormatter = value => value.ToString("G7", CultureInfo.InvariantCulture) };
-        (axis.Label.Text, axis.Label.Bold, axis.Label.FontSize, axis.TickLabelStyle.FontSize) = (Printable(label, 70), false, 15, 13);
+        (axis.Label.Text, axis.Label.Bold, axis.Label.FontSize, axis.TickLabelStyle.FontSize) = (label, false, 15, 13);
     }
 
-    private Plot Draw()
+    private Plot Draw(PlotLabels labels)
     {
         PlotFont.Install();
         var plot = new Plot();
@@ -113,7 +107,7 @@ internal sealed class ConvergencePlot(string title, string xLabel, string yLabel
         {
             var item = new LegendItem
             {
-                LabelText = Printable(_curves[i].Label, 40),
+                LabelText = labels.Add(_curves[i].Label, 40),
                 LineColor = Color.FromHex(Colors[i % Colors.Length]),
                 LinePattern = Patterns[i % Patterns.Length],
                 LineWidth = 2,
@@ -126,10 +120,10 @@ internal sealed class ConvergencePlot(string title, string xLabel, string yLabel
             }
         }
 
-        SetAxis(plot.Axes.Bottom, xLabel, lines.SelectMany(line => line).Select(point => point.X), LogX, 0.02);
-        SetAxis(plot.Axes.Left, yLabel, lines.SelectMany(line => line).Select(point => point.Y), LogY, 0.04);
+        SetAxis(plot.Axes.Bottom, labels.Add(xLabel, 70), lines.SelectMany(line => line).Select(point => point.X), LogX, 0.02);
+        SetAxis(plot.Axes.Left, labels.Add(yLabel, 70), lines.SelectMany(line => line).Select(point => point.Y), LogY, 0.04);
         (plot.Axes.Left.MinimumSize, plot.Axes.Left.Label.OffsetY) = (84, 6);
-        plot.Title(Printable(title, 96), 16);
+        plot.Title(labels.Add(title, 96), 16);
         plot.Axes.Title.Label.Bold = false;
         plot.Legend.FontSize = 13;
         plot.Legend.ShadowColor = ScottPlot.Colors.Transparent;

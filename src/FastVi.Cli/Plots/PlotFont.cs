@@ -1,5 +1,4 @@
 using System.Text;
-using System.Xml.Linq;
 using ScottPlot;
 using SkiaSharp;
 
@@ -8,7 +7,7 @@ namespace FastVi.Cli;
 /// <summary>The font inside the tool, so that plots have text on a machine that has no fonts.</summary>
 internal sealed class PlotFont : IFontResolver
 {
-    private const string Family = "DejaVu Sans";
+    public const string Family = "DejaVu Sans";
 
     private readonly byte[] _file;
 
@@ -30,18 +29,7 @@ internal sealed class PlotFont : IFontResolver
         }
     }
 
-    /// <summary>The plot as SVG, with a fallback for viewers that lack the font and would otherwise pick a serif one.</summary>
-    public static byte[] ToSvg(Plot plot, int width, int height)
-    {
-        XDocument svg = XDocument.Parse(plot.GetSvgXml(width, height));
-        foreach (XElement text in svg.Descendants().Where(element => element.Name.LocalName == "text"))
-        {
-            text.SetAttributeValue("font-family", $"{Family}, Verdana, sans-serif");
-            text.Value = text.Value.Trim();
-        }
-
-        return Encoding.UTF8.GetBytes(svg.ToString());
-    }
+    public static bool HasGlyph(Rune rune) => Fonts.GetTypeface(Family, bold: false, italic: false).ContainsGlyph(rune.Value);
 
     public SKTypeface? CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing spacing) => CreateTypeface(fontName, bold: false, italic: false);
 

@@ -9,6 +9,7 @@ public sealed class DenseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly DenseBlock<T> _entries;
+    private readonly WorkerTeam? _team;
 
     /// <summary>Copies a matrix that is stored row after row.</summary>
     /// <param name="rows">The number of rows.</param>
@@ -23,7 +24,7 @@ public sealed class DenseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator
         }
 
         Require.Finite(rowMajor);
-        _entries = DenseBlock<T>.CopyOf(rows, columns, rowMajor);
+        _entries = new DenseBlock<T>(rows, columns, rowMajor);
     }
 
     /// <summary>Copies a two-dimensional array.</summary>
@@ -33,8 +34,11 @@ public sealed class DenseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator
     {
         ReadOnlySpan<T> rowMajor = DenseBlock<T>.Flatten(entries);
         Require.Finite(rowMajor, nameof(entries));
-        _entries = DenseBlock<T>.CopyOf(Rows, Columns, rowMajor);
+        _entries = new DenseBlock<T>(Rows, Columns, rowMajor);
     }
+
+    private DenseMatrix(DenseMatrix<T> shared, WorkerTeam team)
+        : base(shared.Rows, shared.Columns) => (_entries, _team) = (shared._entries, team);
 
     /// <summary>The entry in a row and column, both counted from 0.</summary>
     public T this[int row, int column]
@@ -47,27 +51,18 @@ public sealed class DenseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator
         }
     }
 
-    LinearOperator<T> IBindable<LinearOperator<T>>.Bind(Workspace workspace) => this;
+    LinearOperator<T> IBindable<LinearOperator<T>>.Bind(Workspace workspace) =>
+        workspace.Team is { } team && DenseProducts<T>.IsWorthSharing(_entries) ? new DenseMatrix<T>(this, team) : this;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal ReadOnlySpan<T> Row(int row) => _entries.Row(row);
 
-    /// <inheritdoc/>
-    protected override void MultiplyCore(ReadOnlySpan<T> x, Span<T> result)
-    {
-        for (int i = 0; i < Rows; i++)
-        {
-            result[i] = Real.From<T>(VectorMath.Dot(Row(i), x));
-        }
-    }
+    /// <summary>result ← Ax + addend in one pass. The caller has checked that x and result do not overlap.</summary>
+    internal void MultiplyAdd(ReadOnlySpan<T> x, ReadOnlySpan<T> addend, Span<T> result) => DenseProducts<T>.Multiply(_entries, x, addend, result, _team);
 
     /// <inheritdoc/>
-    protected override void MultiplyTransposedCore(ReadOnlySpan<T> x, Span<T> result)
-    {
-        result.Clear();
-        for (int i = 0; i < Rows; i++)
-        {
-            VectorMath.Axpy(Real.ToDouble(x[i]), Row(i), result);
-        }
-    }
+    protected override void MultiplyCore(ReadOnlySpan<T> x, Span<T> result) => DenseProducts<T>.Multiply(_entries, x, default, result, _team);
+
+    /// <inheritdoc/>
+    protected override void MultiplyTransposedCore(ReadOnlySpan<T> x, Span<T> result) => DenseProducts<T>.MultiplyTransposed(_entries, x, result, _team);
 }

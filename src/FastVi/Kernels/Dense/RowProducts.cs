@@ -1,0 +1,85 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace FastVi;
+
+/// <summary>The product of a row-major matrix with a vector, eight rows at a time. Nothing is checked here.</summary>
+internal static unsafe class RowProducts
+{
+    public const int Group = 8;
+
+    /// <summary>
+    /// result ← addend + sign·Ax, where a null addend is 0 and the addend may be the result. The register that holds the
+    /// end of a row is loaded whole, so what follows each row must be readable and finite.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static void Multiply<T, TV>(T* a, nint stride, int rows, int columns, T* x, T sign, T* addend, T* result)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TV : struct, ISimd<TV, T>
+    {
+        int rest = columns & (TV.Count - 1);
+        nuint whole = (nuint)(columns - rest);
+        TV tail = rest == 0 ? default : TV.LoadFirst(in *x, whole, rest);
+        T* lastRow = a + ((rows - 1) * stride);
+        for (int i = 0; i < rows; i += Group, a += Group * stride)
+        {
+            T* r1 = a + stride, r2 = r1 + stride, r3 = r2 + stride, r4 = r3 + stride, r5 = r4 + stride, r6 = r5 + stride, r7 = r6 + stride;
+            int count = Group;
+            if (rows - i < Group)
+            {
+                // The last group repeats the last row, and drops those sums.
+                count = rows - i;
+                r1 = count > 1 ? r1 : lastRow;
+                r2 = count > 2 ? r2 : lastRow;
+                r3 = count > 3 ? r3 : lastRow;
+                r4 = count > 4 ? r4 : lastRow;
+                r5 = count > 5 ? r5 : lastRow;
+                r6 = count > 6 ? r6 : lastRow;
+                r7 = lastRow;
+            }
+
+            TV s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, s6 = default, s7 = default;
+            for (nuint j = 0; j < (nuint)columns; j += (nuint)TV.Count)
+            {
+                TV v = j < whole ? TV.Load(in *x, j) : tail;
+                s0 = TV.MultiplyAdd(v, TV.Load(in *a, j), s0);
+                s1 = TV.MultiplyAdd(v, TV.Load(in *r1, j), s1);
+                s2 = TV.MultiplyAdd(v, TV.Load(in *r2, j), s2);
+                s3 = TV.MultiplyAdd(v, TV.Load(in *r3, j), s3);
+                s4 = TV.MultiplyAdd(v, TV.Load(in *r4, j), s4);
+                s5 = TV.MultiplyAdd(v, TV.Load(in *r5, j), s5);
+                s6 = TV.MultiplyAdd(v, TV.Load(in *r6, j), s6);
+                s7 = TV.MultiplyAdd(v, TV.Load(in *r7, j), s7);
+            }
+
+            if (typeof(TV) == typeof(Simd512<T>))
+            {
+                TV sums = LaneReductions.OfEight<T, TV>(s0, s1, s2, s3, s4, s5, s6, s7);
+                if (count == TV.Count)
+                {
+                    TV.Store(TV.MultiplyAdd(sums, TV.Create(sign), addend == null ? default : TV.Load(in *addend, (nuint)i)), ref *result, (nuint)i);
+                }
+                else
+                {
+                    TV.StoreFirst(TV.MultiplyAdd(sums, TV.Create(sign), addend == null ? default : TV.LoadFirst(in *addend, (nuint)i, count)), ref *result, (nuint)i, count);
+                }
+            }
+            else
+            {
+                Unsafe.SkipInit(out Eight<T> sums);
+                (sums[0], sums[1], sums[2], sums[3]) = (TV.Sum(s0), TV.Sum(s1), TV.Sum(s2), TV.Sum(s3));
+                (sums[4], sums[5], sums[6], sums[7]) = (TV.Sum(s4), TV.Sum(s5), TV.Sum(s6), TV.Sum(s7));
+                for (int k = 0; k < count; k++)
+                {
+                    result[i + k] = (sign * sums[k]) + (addend == null ? T.Zero : addend[i + k]);
+                }
+            }
+        }
+    }
+
+    [InlineArray(Group)]
+    private struct Eight<T>
+    {
+        private T _first;
+    }
+}

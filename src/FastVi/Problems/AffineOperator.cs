@@ -7,7 +7,7 @@ namespace FastVi;
 /// box a quadratic program.
 /// </summary>
 /// <typeparam name="T">float or double.</typeparam>
-public sealed class AffineOperator<T> : IOperator<T>, IBindable<IOperator<T>>
+public sealed class AffineOperator<T> : IOperator<T>, IBindable<IOperator<T>>, IFastRoutes<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>Checks that the sizes agree.</summary>
@@ -40,9 +40,19 @@ public sealed class AffineOperator<T> : IOperator<T>, IBindable<IOperator<T>>
     {
         ReadOnlySpan<T> offset = Offset.Span;
         Require.Disjoint(offset, result);
-        Matrix.Multiply(x, result);
-        VectorMath.Axpy(1, offset, result);
+        if (Matrix is DenseMatrix<T> dense)
+        {
+            Require.Disjoint(x, result);
+            dense.MultiplyAdd(x, offset, result);
+        }
+        else
+        {
+            Matrix.Multiply(x, result);
+            VectorMath.Axpy(1, offset, result);
+        }
     }
+
+    IEnumerable<Iteration<T>> IFastRoutes<T>.CreateRoutes(SolveState<T> state) => AffineRoutes.Create(state, Matrix);
 
     IOperator<T> IBindable<IOperator<T>>.Bind(Workspace workspace)
     {

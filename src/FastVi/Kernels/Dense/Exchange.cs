@@ -1,0 +1,86 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace FastVi;
+
+/// <summary>
+/// The pivot step on a tableau y = Av that is stored by columns: y[row] and v[column] change places. Columns come in
+/// fours, and each is padded to whole cache lines.
+/// </summary>
+internal static unsafe class Exchange
+{
+    /// <summary>The distance between columns of this length.</summary>
+    public static int Pitch<T>(int rows)
+        where T : unmanaged => (rows + (64 / sizeof(T)) - 1) & -(64 / sizeof(T));
+
+    public static int PaddedColumns(int columns) => (columns + 3) & -4;
+
+    public static void Pivot(Span<double> tableau, int rows, int columns, int row, int column)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)row, (uint)Math.Max(0, rows), nameof(row));
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)column, (uint)Math.Max(0, columns), nameof(column));
+        fixed (double* entries = tableau[..checked(Pitch<double>(rows) * PaddedColumns(columns))])
+        {
+            Pivot(entries, entries, rows, columns, row, column);
+        }
+    }
+
+    /// <summary>Unchecked. The destination may be the source.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Pivot<T>(T* source, T* destination, int rows, int columns, int row, int column)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (Simd.Use512)
+        {
+            Pivot<T, Simd512<T>>(source, destination, rows, columns, row, column);
+        }
+        else
+        {
+            Pivot<T, SimdNative<T>>(source, destination, rows, columns, row, column);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void Pivot<T, TV>(T* source, T* destination, int rows, int columns, int row, int column)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TV : struct, ISimd<TV, T>
+    {
+        nuint pitch = (nuint)Pitch<T>(rows), twice = 2 * pitch, thrice = 3 * pitch, pivotColumn = (nuint)column * pitch;
+        nuint length = (nuint)PaddedColumns(columns) * pitch, pivotLanes = (nuint)(row & -TV.Count);
+        TV inverse = TV.Create(T.One / source[pivotColumn + (nuint)row]);
+        for (nuint lanes = 0; lanes < (nuint)rows; lanes += (nuint)TV.Count)
+        {
+            if (lanes == pivotLanes)
+            {
+                continue;
+            }
+
+            TV scaled = TV.Load(in *source, pivotColumn + lanes) * inverse, negated = default(TV) - scaled;
+            for (nuint at = 0; at < length; at += 4 * pitch)
+            {
+                T* from = source + at + lanes, to = destination + at + lanes, factors = source + at + row;
+                TV.Store(TV.MultiplyAdd(negated, TV.Create(*factors), TV.Load(in *from, 0)), ref *to, 0);
+                TV.Store(TV.MultiplyAdd(negated, TV.Create(factors[pitch]), TV.Load(in *from, pitch)), ref *to, pitch);
+                TV.Store(TV.MultiplyAdd(negated, TV.Create(factors[twice]), TV.Load(in *from, twice)), ref *to, twice);
+                TV.Store(TV.MultiplyAdd(negated, TV.Create(factors[thrice]), TV.Load(in *from, thrice)), ref *to, thrice);
+            }
+
+            TV.Store(scaled, ref *destination, pivotColumn + lanes);
+        }
+
+        // The register that holds the pivot row comes last, since the others need that row as it was.
+        int lane = row & (TV.Count - 1);
+        TV one = TV.Create(T.One), unit = TV.KeepFirst(one, lane + 1) - TV.KeepFirst(one, lane), others = one - unit;
+        TV own = TV.MultiplyAdd(TV.Load(in *source, pivotColumn + pivotLanes), others, unit) * inverse, minus = default(TV) - own;
+        for (nuint at = 0; at < length; at += 4 * pitch)
+        {
+            T* from = source + at + pivotLanes, to = destination + at + pivotLanes, factors = source + at + row;
+            TV.Store(TV.MultiplyAdd(minus, TV.Create(*factors), others * TV.Load(in *from, 0)), ref *to, 0);
+            TV.Store(TV.MultiplyAdd(minus, TV.Create(factors[pitch]), others * TV.Load(in *from, pitch)), ref *to, pitch);
+            TV.Store(TV.MultiplyAdd(minus, TV.Create(factors[twice]), others * TV.Load(in *from, twice)), ref *to, twice);
+            TV.Store(TV.MultiplyAdd(minus, TV.Create(factors[thrice]), others * TV.Load(in *from, thrice)), ref *to, thrice);
+        }
+
+        TV.Store(own, ref *destination, pivotColumn + pivotLanes);
+    }
+}

@@ -1,0 +1,183 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace FastVi;
+
+/// <summary>
+/// One solver's view of the entries of a square matrix: a dense one in place, a sparse one by rows, or a small
+/// matrix-free one read from its products.
+/// </summary>
+internal sealed class MatrixEntries<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>The zero matrix has no scale of its own, and with this one every step goes as far as the bounds allow.</summary>
+    public const double ScaleOfZero = 1e15;
+
+    /// <summary>The most doubles that a factorisation may take: 136 MB, enough for a dense matrix of size 4096.</summary>
+    private const long MostFactorEntries = 17_000_000;
+
+    private readonly LinearOperator<T> _matrix;
+    private readonly DenseMatrix<T>? _dense;
+    private readonly int[]? _rowStarts, _order;
+    private readonly Buffer<int> _columns;
+    private readonly Buffer<T> _values;
+    private readonly Buffer<double> _scales;
+    private bool _isCurrent;
+
+    /// <param name="matrix">The matrix as the problem holds it.</param>
+    /// <param name="workspace">Where copies are rented.</param>
+    public MatrixEntries(LinearOperator<T> matrix, Workspace workspace)
+    {
+        (_matrix, _dense, Size) = (matrix, matrix as DenseMatrix<T>, matrix.Rows);
+        (Band, LongestRow, Count) = (Size - 1, Size, (long)Size * Size);
+        _scales = workspace.Rent<double>(2 * Size);
+        if (matrix is SparseMatrix<T> sparse)
+        {
+            (Count, _rowStarts, LongestRow) = (sparse.NonZeroCount, new int[Size + 1], 1);
+            (_columns, _values) = (workspace.Rent<int>(sparse.NonZeroCount), workspace.Rent<T>(sparse.NonZeroCount));
+            sparse.CopyTo(_rowStarts, _columns, _values);
+            for (int i = 0; i < Size; i++)
+            {
+                LongestRow = Math.Max(LongestRow, _rowStarts[i + 1] - _rowStarts[i]);
+            }
+
+            if (BandLu.Storage(Size, LongestRow / 2) <= MostFactorEntries)
+            {
+                (_order, Band) = BandOrdering.Of(_rowStarts, _columns);
+            }
+        }
+        else if (_dense is null)
+        {
+            _values = workspace.Rent<T>(Size * (Size + 2));
+            workspace.Restarting += () => _isCurrent = false; // Only our own matrices are known never to change.
+        }
+    }
+
+    public int Size { get; }
+
+    /// <summary>The stored entries.</summary>
+    public long Count { get; }
+
+    public int LongestRow { get; }
+
+    /// <summary>The half bandwidth in the order of <see cref="UnknownAt"/>.</summary>
+    public int Band { get; }
+
+    public bool IsSparse => _rowStarts is not null;
+
+    public bool CanBeFactored => BandLu.Storage(Size, Band) <= MostFactorEntries;
+
+    /// <summary>Changes whenever the entries may have.</summary>
+    public int Version { get; private set; }
+
+    /// <summary>d such that the largest of |dᵢMᵢⱼdⱼ| in row and column i is near 1.</summary>
+    public ReadOnlySpan<double> Scales => _scales.Span[..Size];
+
+    public int UnknownAt(int place) => _order is null ? place : _order[place];
+
+    /// <summary>The columns of <see cref="Row"/>, if the matrix is sparse.</summary>
+    public ReadOnlySpan<int> Columns(int i) => _rowStarts is null ? default : _columns.Span[_rowStarts[i].._rowStarts[i + 1]];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<T> Row(int i) =>
+        _dense is not null ? _dense.Row(i) : _rowStarts is null ? _values.Span.Slice(i * Size, Size) : _values.Span[_rowStarts[i].._rowStarts[i + 1]];
+
+    /// <summary>Brings the entries and the scales up to date, and returns the number of products that took.</summary>
+    public int Refresh()
+    {
+        if (_isCurrent)
+        {
+            return 0;
+        }
+
+        bool isMatrixFree = _dense is null && !IsSparse;
+        if (isMatrixFree)
+        {
+            ReadProducts();
+        }
+
+        Equilibrate();
+        (_isCurrent, Version) = (true, Version + 1);
+        return isMatrixFree ? Size : 0;
+    }
+
+    private void ReadProducts()
+    {
+        Span<T> values = _values, unit = values.Slice(Size * Size, Size), column = values[^Size..];
+        unit.Clear();
+        for (int j = 0; j < Size; j++)
+        {
+            unit[j] = T.One;
+            _matrix.Multiply(unit, column);
+            unit[j] = T.Zero;
+            for (int i = 0; i < Size; i++)
+            {
+                values[(i * Size) + j] = column[i];
+            }
+        }
+    }
+
+    /// <summary>The iteration of Ruiz (2001), with one scale for a row and its column, which keeps a monotone matrix monotone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Equilibrate()
+    {
+        Span<double> scales = _scales.Span[..Size], largest = _scales.Span[Size..];
+        double smallest = double.PositiveInfinity;
+        for (int i = 0; i < Size; i++)
+        {
+            int at = IsSparse ? Columns(i).IndexOf(i) : i;
+            double diagonal = at < 0 ? 0 : Math.Abs(Real.ToDouble(Row(i)[at]));
+            scales[i] = 1 / Math.Sqrt(diagonal);
+            smallest = Math.Min(smallest, scales[i]);
+        }
+
+        // For a symmetric semidefinite matrix the diagonal is already the answer.
+        scales.Replace(double.PositiveInfinity, double.IsFinite(smallest) ? smallest : 1);
+        for (int pass = 0; pass < 20; pass++)
+        {
+            MeasureRowsAndColumns(scales, largest);
+            bool balanced = true;
+            for (int i = 0; i < Size; i++)
+            {
+                if (largest[i] is > 0 and (< 0.5 or > 2) and < double.PositiveInfinity)
+                {
+                    scales[i] /= Math.Sqrt(largest[i]);
+                    balanced = false;
+                }
+            }
+
+            if (balanced)
+            {
+                break;
+            }
+        }
+
+        // An unknown that the matrix does not touch takes the others' scale, so that all scale alike with the matrix.
+        int touched = largest.IndexOfAnyExcept(0);
+        for (int i = 0; i < Size; i++)
+        {
+            scales[i] = largest[i] == 0 ? (touched < 0 ? ScaleOfZero : scales[touched]) : scales[i];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MeasureRowsAndColumns(ReadOnlySpan<double> scales, Span<double> largest)
+    {
+        largest.Clear();
+        for (int i = 0; i < Size; i++)
+        {
+            ReadOnlySpan<T> row = Row(i);
+            ReadOnlySpan<int> columns = Columns(i);
+            double scale = scales[i], inRow = 0;
+            for (int k = 0; k < row.Length; k++)
+            {
+                int j = columns.IsEmpty ? k : columns[k];
+                double entry = Math.Abs(Real.ToDouble(row[k])) * scale * scales[j];
+                inRow = double.MaxNative(inRow, entry);
+                largest[j] = double.MaxNative(largest[j], entry);
+            }
+
+            largest[i] = Math.Max(largest[i], inRow);
+        }
+    }
+}

@@ -12,8 +12,8 @@ internal sealed class DeblurCommand : Command
 {
     private const string DefaultBlur = "gaussian:7:1";
 
-    /// <summary>The observed image, the point, the restored image, and the three vectors that the leanest method works in.</summary>
-    private const int LeastVectors = 6;
+    /// <summary>The observed image, the point, and the three vectors that the leanest method works in.</summary>
+    private const int LeastVectors = 5;
 
     private readonly Argument<string> _image = new("IMAGE") { Description = "A PNG, JPEG or TIFF file." };
     private readonly Option<string?> _blur = Flags.Text("--blur", "KERNEL", $"gaussian:SIZE:SIGMA, motion:LENGTH:DEGREES, or a file with a matrix of weights. Default: {DefaultBlur}.");
@@ -88,6 +88,7 @@ internal sealed class DeblurCommand : Command
         }
 
         Outcomes<T> outcomes = SolveRunner.Run(job, WithDefaults(settings, job, shape, noise.Value, parse), terminal);
+        job.ReleaseMemory();
         Raster restored = image.WithPlanes(job.Pixels(outcomes.Best.Point));
         request.Output.Write(stream => ImageWriter.Write(restored, request.Format, stream));
         request.Comparison?.Write(stream => ImageWriter.Write(Raster.SideBySide(image, image.WithPlanes<T>(observed), restored), request.Format, stream));

@@ -6,6 +6,8 @@ namespace FastVi.Cli;
 internal sealed class DeblurJob<T>(ImageShape shape, BlurKernel kernel, T[] observed, double l1, T[]? reference) : SolveJob<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private const int LargeImage = 1 << 23;
+
     private readonly HaarTransform<T> _wavelet = new(shape);
     private T[]? _pixels;
 
@@ -30,9 +32,19 @@ internal sealed class DeblurJob<T>(ImageShape shape, BlurKernel kernel, T[] obse
     /// <summary>The blurred image.</summary>
     public override T[] Start(Problem<T> problem)
     {
+        ReleaseMemory();
         T[] x = GC.AllocateUninitializedArray<T>(shape.Length);
         _wavelet.Multiply(observed, x);
         return x;
+    }
+
+    /// <summary>For a large image, gives back the last solver's vectors, which the collector would keep beside the next ones.</summary>
+    public void ReleaseMemory()
+    {
+        if (shape.Length > LargeImage)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
     }
 
     /// <summary>The image with these coefficients, valid until the next call.</summary>

@@ -63,7 +63,7 @@ internal sealed class ConvergencePlot(string title, string xLabel, string yLabel
         (double low, double high) = (all.Min(), all.Max());
         if (log && high - low < 2)
         {
-            (low, high) = (Math.Floor(low), Math.Max(Math.Ceiling(high), Math.Floor(low) + 1));
+            (low, high) = (Math.Floor(low + 1e-9), Math.Max(Math.Ceiling(high - 1e-9), Math.Floor(low + 1e-9) + 1));
         }
 
         double pad = high - low > 1e-9 * Math.Abs(high) ? margin * (high - low) : Math.Max(1, Math.Abs(high) / 10);
@@ -122,7 +122,7 @@ internal sealed class ConvergencePlot(string title, string xLabel, string yLabel
 
         SetAxis(plot.Axes.Bottom, labels.Add(xLabel, 70), lines.SelectMany(line => line).Select(point => point.X), LogX, 0.02);
         SetAxis(plot.Axes.Left, labels.Add(yLabel, 70), lines.SelectMany(line => line).Select(point => point.Y), LogY, 0.04);
-        (plot.Axes.Left.MinimumSize, plot.Axes.Left.Label.OffsetY) = (84, 6);
+        (plot.Axes.Left.MinimumSize, plot.Axes.Left.Label.OffsetX) = (84, 8);
         plot.Title(labels.Add(title, 96), 16);
         plot.Axes.Title.Label.Bold = false;
         plot.Legend.FontSize = 13;

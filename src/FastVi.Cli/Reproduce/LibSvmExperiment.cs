@@ -8,7 +8,7 @@ namespace FastVi.Cli;
 /// <summary>Sparse logistic regression as in Hoai's paper on NPROX, which prints plots and no tables.</summary>
 internal sealed class LibSvmExperiment
 {
-    private const double Accuracy = 1e-6, FinalAccuracy = 1e-10, DefaultSeconds = 5;
+    private const double Accuracy = 1e-6, FinalAccuracy = 1e-10, DefaultSeconds = 3;
 
     private readonly Option<string[]> _files = new("--libsvm")
     {
@@ -18,7 +18,7 @@ internal sealed class LibSvmExperiment
 
     private readonly Option<string?> _positive = Flags.Text("--positive", "LABELS", "The labels of the positive class in those files, comma-separated (default: the larger of two).");
 
-    private readonly Option<double?> _seconds = Flags.Number("--time-limit", "SECONDS", "The most time for each solve of logistic-libsvm (default 5).", Bound.Positive);
+    private readonly Option<double?> _seconds = Flags.Number("--time-limit", "SECONDS", "The most time for each solve of logistic-libsvm (default 3).", Bound.Positive);
 
     public LibSvmExperiment(Command command)
     {

@@ -58,7 +58,7 @@ internal static class ProjectionExperiments
             return Compare(run, f, printed, firstStep: 0.2, mu: 0.2, 2 * constants.Modulus / constants.Lipschitz);
         }));
         run.Note("The paper does not give its random data, so only the ratio can be compared. Here M is that of Harker and Pang, the constraints have a matrix of their own, and λ₁ = 0.2. "
-            + "All three take μ = 0.2: the proof's bound 2η/L, estimated from above in the table, makes the steps so short that the rule stops far from the solution.");
+            + "All three take μ = 0.2, far above the proof's bound 2η/L, which the table estimates from above. Even so the steps are so short that the rule stops far from the solution.");
     }
 
     private static string[] Compare(ExperimentRun run, IOperator<double> f, (int Rows, int M, int[] Counts) printed, double firstStep, double mu, double bound)

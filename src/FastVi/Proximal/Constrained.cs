@@ -16,6 +16,9 @@ public sealed class Constrained<T> : ConvexTerm<T>
     private readonly ConvexSet<T> _set;
     private readonly Order _order;
 
+    /// <summary>The caller's pair, of which this is one solver's copy.</summary>
+    private readonly Constrained<T>? _source;
+
     /// <summary>Joins the two, which stay the caller's to change between solves.</summary>
     /// <exception cref="ArgumentException">The pair has no exact joint prox.</exception>
     public Constrained(ConvexTerm<T> penalty, ConvexSet<T> set)
@@ -25,7 +28,12 @@ public sealed class Constrained<T> : ConvexTerm<T>
         (_penalty, _set, _order) = (penalty, set, OrderOf(penalty, set));
     }
 
-    private Constrained(ConvexTerm<T> penalty, ConvexSet<T> set, Order order) => (_penalty, _set, _order) = (penalty, set, order);
+    private Constrained(Constrained<T> source, Workspace workspace, int dimension)
+    {
+        (_source, _order) = (source, source._order);
+        (_penalty, _set) = (source._penalty.Bind(workspace, dimension), source._set.BindSet(workspace, dimension));
+        workspace.Restarting += () => OrderOf(source._penalty, source._set); // A moved center or a new l1 can end the exactness.
+    }
 
     /// <summary>When the prox of a sum is a composition of proxes: Yu 2013.</summary>
     private enum Order
@@ -75,11 +83,7 @@ public sealed class Constrained<T> : ConvexTerm<T>
         _set.CheckDimension(dimension);
     }
 
-    internal override ConvexTerm<T> Bind(Workspace workspace, int dimension)
-    {
-        workspace.Restarting += () => OrderOf(_penalty, _set); // A moved center or a new l1 can end the exactness.
-        return new Constrained<T>(_penalty.Bind(workspace, dimension), _set.BindSet(workspace, dimension), _order);
-    }
+    internal override ConvexTerm<T> Bind(Workspace workspace, int dimension) => new Constrained<T>(_source ?? this, workspace, dimension);
 
     internal override bool TryGetSeparable(out SeparableForm<T> form)
     {

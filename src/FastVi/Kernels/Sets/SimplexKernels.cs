@@ -56,7 +56,7 @@ internal static class SimplexKernels<T>
         Sums last = default;
         for (int pass = 0; pass < MostPasses; pass++)
         {
-            Sums sums = Sweep.Run<T, Excess<TView>>(new(candidates, level), candidates.Length);
+            Sums sums = Sweep.Run<T, Excess<TView>>(new(candidates, level.High, level.Low), candidates.Length);
             double excess = sums.First - total;
             if (Math.Abs(excess) <= 2 * Real.Epsilon<T>() * total || (sums.Second == last.Second && last.First <= 4 * total && pass > 0))
             {
@@ -73,7 +73,7 @@ internal static class SimplexKernels<T>
             last = sums;
         }
 
-        Sweep.Run<T, Shrink<TView>>(new(point, level), point.Length);
+        Sweep.Run<T, Shrink<TView>>(new(point, level.High, level.Low), point.Length);
     }
 
     /// <summary>Copies the entries above the level to the start of kept, which may be the same memory, and returns their number.</summary>
@@ -81,7 +81,7 @@ internal static class SimplexKernels<T>
     private static int Filter<TView>(ReadOnlySpan<T> values, Level level, Span<T> kept)
         where TView : struct, IView
     {
-        (T high, T low) = level.Split();
+        (T high, T low) = (level.High, level.Low);
         int count = 0;
         for (int start = 0; start < values.Length; start += Vector<T>.Count)
         {
@@ -103,21 +103,28 @@ internal static class SimplexKernels<T>
         return count;
     }
 
+    /// <summary>(v − τ)₊, for τ = high + low.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TV Above<TV, TView>(TV value, T high, T low)
+        where TV : struct, ISimd<TV, T>
+        where TView : struct, IView
+    {
+        TV difference = (TView.IsMagnitude ? TV.Abs(value) : value) - TV.Create(high) - TV.Create(low);
+        return SimdMask.WhereGreater<TV, T>(difference, default, difference);
+    }
+
     /// <summary>τ as an unevaluated sum, so that v − τ keeps its digits where v is huge beside the total.</summary>
     private readonly struct Level(double high, double low)
     {
+        public T High => Real.From<T>(high);
+
+        public T Low => Real.From<T>(high - Real.ToDouble(High) + low);
+
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Level Add(double change)
         {
             double addend = low + change, sum = high + addend, rounded = sum - high;
             return new(sum, high - (sum - rounded) + (addend - rounded));
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public (T High, T Low) Split()
-        {
-            T leading = Real.From<T>(high);
-            return (leading, Real.From<T>(high - Real.ToDouble(leading) + low));
         }
     }
 
@@ -132,49 +139,30 @@ internal static class SimplexKernels<T>
     }
 
     /// <summary>Σ(v − τ)₊ and the number of its positive terms.</summary>
-    private readonly ref struct Excess<TView> : IFormula<T>
+    private readonly ref struct Excess<TView>(ReadOnlySpan<T> values, T high, T low) : IFormula<T>
         where TView : struct, IView
     {
-        private readonly ref T _values;
-        private readonly T _high, _low;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Excess(ReadOnlySpan<T> values, Level level)
-        {
-            _values = ref MemoryMarshal.GetReference(values);
-            (_high, _low) = level.Split();
-        }
+        private readonly ref T _values = ref MemoryMarshal.GetReference(values);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void IFormula<T>.Apply<TV, TAt>(TAt at, ref TV first, ref TV second)
         {
-            TV value = at.Load(in _values);
-            TV above = at.Keep((TView.IsMagnitude ? TV.Abs(value) : value) - TV.Create(_high) - TV.Create(_low));
-            first += SimdMask.WhereGreater<TV, T>(above, default, above);
+            TV above = at.Keep(Above<TV, TView>(at.Load(in _values), high, low));
+            first += above;
             second += SimdMask.WhereGreater<TV, T>(above, default, TV.Create(T.One));
         }
     }
 
     /// <summary>v ← (v − τ)₊, or for magnitudes sign(v)·(|v| − τ)₊.</summary>
-    private readonly ref struct Shrink<TView> : IFormula<T>
+    private readonly ref struct Shrink<TView>(Span<T> point, T high, T low) : IFormula<T>
         where TView : struct, IView
     {
-        private readonly ref T _point;
-        private readonly T _high, _low;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Shrink(Span<T> point, Level level)
-        {
-            _point = ref MemoryMarshal.GetReference(point);
-            (_high, _low) = level.Split();
-        }
+        private readonly ref T _point = ref MemoryMarshal.GetReference(point);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void IFormula<T>.Apply<TV, TAt>(TAt at, ref TV first, ref TV second)
         {
-            TV value = at.Load(in _point);
-            TV above = (TView.IsMagnitude ? TV.Abs(value) : value) - TV.Create(_high) - TV.Create(_low);
-            above = SimdMask.WhereGreater<TV, T>(above, default, above);
+            TV value = at.Load(in _point), above = Above<TV, TView>(value, high, low);
             at.Store(TView.IsMagnitude ? TV.Clamp(value, default(TV) - above, above) : above, ref _point);
         }
     }

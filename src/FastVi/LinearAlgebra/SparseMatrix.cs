@@ -1,51 +1,32 @@
 using System.Numerics;
-using static System.FormattableString;
 
 namespace FastVi;
 
-/// <summary>An immutable sparse matrix. It copies its input and chooses its own layout.</summary>
+/// <summary>A sparse matrix. It copies its entries into a layout of its own choice, and never changes.</summary>
 /// <typeparam name="T">float or double.</typeparam>
-public sealed class SparseMatrix<T> : LinearOperator<T>
+public sealed class SparseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator<T>>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly int[] _starts, _indices;
-    private readonly T[] _values;
-
-    /// <summary>Takes compressed sparse rows.</summary>
+    /// <summary>Checks and copies compressed sparse rows.</summary>
     /// <param name="rows">The number of rows.</param>
     /// <param name="columns">The number of columns.</param>
     /// <param name="rowStarts">Where each row starts in the other two spans, and then their length.</param>
-    /// <param name="columnIndices">Zero-based, and rising within a row.</param>
-    /// <param name="values">Finite.</param>
+    /// <param name="columnIndices">The column of each entry, counted from 0 and rising within a row.</param>
+    /// <param name="values">The entries, all finite.</param>
     public SparseMatrix(int rows, int columns, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values)
         : base(rows, columns)
     {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(rows, Array.MaxLength);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(columns, Array.MaxLength);
         Require.Length(rowStarts, rows + 1);
         Require.Length(values, columnIndices.Length);
-        Require.Finite(values);
-        (_starts, _indices, _values) = (rowStarts.ToArray(), columnIndices.ToArray(), values.ToArray());
-        for (int row = 0; row <= rows; row++)
-        {
-            if (_starts[0] != 0 || _starts[row] > (row < rows ? _starts[row + 1] : _indices.Length) || _starts[rows] != _indices.Length)
-            {
-                throw new ArgumentException(Invariant($"rowStarts must go from 0 to {_indices.Length} without falling."), nameof(rowStarts));
-            }
-        }
-
-        for (int row = 0; row < rows; row++)
-        {
-            for (int entry = _starts[row], last = -1; entry < _starts[row + 1]; last = _indices[entry++])
-            {
-                if (_indices[entry] <= last || _indices[entry] >= columns)
-                {
-                    throw new ArgumentException(Invariant($"columnIndices must rise within a row and be in [0, {columns}), but row {row} has {_indices[entry]}."), nameof(columnIndices));
-                }
-            }
-        }
+        Store = new(rows, columns, rowStarts, columnIndices, values);
     }
 
-    /// <summary>The number of stored entries.</summary>
-    public int NonZeroCount => _indices.Length;
+    /// <summary>The number of entries given, any zeros among them included.</summary>
+    public int NonZeroCount => Store.NonZeroCount;
+
+    internal ColumnStore<T> Store { get; }
 
     /// <summary>Writes the matrix as compressed sparse rows, into spans of length Rows + 1, NonZeroCount and NonZeroCount.</summary>
     public void CopyTo(Span<int> rowStarts, Span<int> columnIndices, Span<T> values)
@@ -53,36 +34,27 @@ public sealed class SparseMatrix<T> : LinearOperator<T>
         Require.Length(rowStarts, Rows + 1);
         Require.Length(columnIndices, NonZeroCount);
         Require.Length(values, NonZeroCount);
-        _starts.CopyTo(rowStarts);
-        _indices.CopyTo(columnIndices);
-        _values.CopyTo(values);
+        Require.Disjoint(rowStarts, columnIndices);
+        Store.CopyTo(rowStarts, columnIndices, values);
     }
 
-    /// <inheritdoc/>
-    protected override void MultiplyCore(ReadOnlySpan<T> x, Span<T> result)
-    {
-        for (int row = 0; row < Rows; row++)
-        {
-            T sum = T.Zero;
-            for (int entry = _starts[row]; entry < _starts[row + 1]; entry++)
-            {
-                sum += _values[entry] * x[_indices[entry]];
-            }
-
-            result[row] = sum;
-        }
-    }
+    LinearOperator<T> IBindable<LinearOperator<T>>.Bind(Workspace workspace) =>
+        SparseProducts<T>.TeamFor(NonZeroCount, workspace.Team) is null ? this : new Threaded(Store, workspace);
 
     /// <inheritdoc/>
-    protected override void MultiplyTransposedCore(ReadOnlySpan<T> x, Span<T> result)
+    protected override void MultiplyCore(ReadOnlySpan<T> x, Span<T> result) => SparseProducts<T>.Multiply(Store, Store.All, x, result);
+
+    /// <inheritdoc/>
+    protected override void MultiplyTransposedCore(ReadOnlySpan<T> x, Span<T> result) => SparseProducts<T>.MultiplyTransposed(Store, Store.All, x, result);
+
+    private sealed class Threaded(ColumnStore<T> store, Workspace workspace) : LinearOperator<T>(store.Rows, store.Columns)
     {
-        result.Clear();
-        for (int row = 0; row < Rows; row++)
-        {
-            for (int entry = _starts[row]; entry < _starts[row + 1]; entry++)
-            {
-                result[_indices[entry]] += _values[entry] * x[row];
-            }
-        }
+        private readonly Buffer<T> _scratch = workspace.Rent<T>(SparseProducts<T>.ScratchLength(store, workspace.Team));
+
+        protected override void MultiplyCore(ReadOnlySpan<T> x, Span<T> result) =>
+            SparseProducts<T>.Multiply(store, store.All, x, result, workspace.Team, _scratch);
+
+        protected override void MultiplyTransposedCore(ReadOnlySpan<T> x, Span<T> result) =>
+            SparseProducts<T>.MultiplyTransposed(store, store.All, x, result, workspace.Team);
     }
 }

@@ -23,15 +23,7 @@ internal sealed class CoefficientPenalty<T> : ConvexTerm<T>
 
     private SeparableForm<T> Form => new() { L1 = Weight, Weights = _weights };
 
-    public override void Prox(Span<T> point, double step)
-    {
-        Require.Length(point, Math.Max(_coefficients, _weights.Length));
-        T threshold = Real.From<T>(Require.NonNegative(step) * Weight);
-        for (int i = 0; threshold > T.Zero && i < _coefficients; i++)
-        {
-            point[i] -= T.Clamp(point[i], -threshold, threshold);
-        }
-    }
+    public override void Prox(Span<T> point, double step) => ProxKernels<T>.Prox(Form, Require.NonNegative(step), point);
 
     public override double? Value(ReadOnlySpan<T> point) => Weight * VectorMath.NormL1(point[.._coefficients]);
 

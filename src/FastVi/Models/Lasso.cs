@@ -9,18 +9,18 @@ public sealed class Lasso<T> : VariationalInequality<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly SquaredLoss<T> _loss;
-    private readonly CoefficientPenalty<T> _penalty;
+    private readonly L1Penalty<T> _penalty;
 
     /// <summary>Checks the sizes.</summary>
     /// <param name="matrix">A: dense, sparse or matrix-free.</param>
     /// <param name="target">b. It is not copied, and may change between solves.</param>
     /// <param name="l1">The weight of ‖x‖₁, at least 0.</param>
     public Lasso(LinearOperator<T> matrix, ReadOnlyMemory<T> target, double l1)
-        : this(new SquaredLoss<T>(matrix, target), new CoefficientPenalty<T>(matrix.Columns, intercept: false, l1))
+        : this(new SquaredLoss<T>(matrix, target), new L1Penalty<T>(Require.NonNegative(l1)))
     {
     }
 
-    private Lasso(SquaredLoss<T> loss, CoefficientPenalty<T> penalty)
+    private Lasso(SquaredLoss<T> loss, L1Penalty<T> penalty)
         : base(loss, penalty) => (_loss, _penalty) = (loss, penalty);
 
     /// <summary>The weight of ‖x‖₁. It may change between solves.</summary>

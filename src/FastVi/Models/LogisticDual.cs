@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 
 namespace FastVi;
 
@@ -32,13 +33,9 @@ internal static class LogisticDual<T>
     {
         using var workspace = new Workspace();
         Span<T> theta = workspace.Rent<T>(loss.Features.Rows), correlation = workspace.Rent<T>(loss.Features.Columns);
-        loss.Scores(x, theta);
-        ReadOnlySpan<T> labels = loss.Labels;
-        for (int i = 0; i < theta.Length; i++)
-        {
-            theta[i] = T.One / (T.One + T.Exp(labels[i] * theta[i]));
-        }
-
+        loss.Features.Multiply(x[..correlation.Length], theta);
+        LogisticKernels<T>.Slopes(theta, loss.InterceptOf(x), loss.Labels, theta);
+        TensorPrimitives.Abs(theta, theta);
         if (loss.HasIntercept)
         {
             (double positives, double negatives) = ClassTotals(loss, theta);
@@ -66,11 +63,11 @@ internal static class LogisticDual<T>
     /// <summary>correlation ← Aᵀ(b∘θ). Returns its largest magnitude.</summary>
     private static double Correlate(LogisticLoss<T> loss, Span<T> theta, Span<T> correlation)
     {
-        ScaleClasses(loss, theta, 1, -1);
+        TensorPrimitives.Multiply(theta, loss.Labels, theta);
         loss.Features.MultiplyTransposed(theta, correlation);
-        ScaleClasses(loss, theta, 1, -1);
+        TensorPrimitives.Abs(theta, theta);
         loss.Ranks.SumInPlace(correlation);
-        return correlation.IsEmpty ? 0 : Real.ToDouble(T.Abs(System.Numerics.Tensors.TensorPrimitives.MaxMagnitude<T>(correlation)));
+        return correlation.IsEmpty ? 0 : Real.ToDouble(T.Abs(TensorPrimitives.MaxMagnitude<T>(correlation)));
     }
 
     private static (double Positive, double Negative) ClassTotals(LogisticLoss<T> loss, ReadOnlySpan<T> theta)

@@ -4,7 +4,7 @@ using static System.FormattableString;
 namespace FastVi;
 
 /// <summary>The smooth part of logistic regression: the loss summed over all ranks' rows, plus L2·‖w‖²/2.</summary>
-internal sealed class LogisticLoss<T> : IGradient<T>, IBindable<IOperator<T>>, ISharded
+internal sealed class LogisticLoss<T> : IGradient<T>, IBindable<IOperator<T>>, ISharded, IFastRoutes<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly T[] _labels;
@@ -49,53 +49,67 @@ internal sealed class LogisticLoss<T> : IGradient<T>, IBindable<IOperator<T>>, I
 
     public IOperator<T> Bind(Workspace workspace) => new Bound(this, workspace);
 
-    public void Scores(ReadOnlySpan<T> x, Span<T> scores)
+    public IEnumerable<Iteration<T>> CreateRoutes(SolveState<T> state) => ProximalNewton<T>.Routes(state);
+
+    public T InterceptOf(ReadOnlySpan<T> x) => HasIntercept ? x[^1] : T.Zero;
+
+    private sealed class Bound(LogisticLoss<T> loss, Workspace workspace) : RowLoss<T>(loss.Features, loss.HasIntercept, loss.L2, loss.Ranks, workspace)
     {
-        Require.Length(x, Dimension);
-        Features.Multiply(x[..Features.Columns], scores);
-        if (HasIntercept)
+        public override bool IsQuadratic => false;
+
+        public override void Evaluate(ReadOnlySpan<T> x, Span<T> result)
         {
-            System.Numerics.Tensors.TensorPrimitives.Add(scores, x[^1], scores);
-        }
-    }
-
-    private sealed class Bound(LogisticLoss<T> loss, Workspace workspace) : IGradient<T>
-    {
-        private readonly Buffer<T> _scores = workspace.Rent<T>(loss.Features.Rows);
-
-        public int Dimension => loss.Dimension;
-
-        public void Evaluate(ReadOnlySpan<T> x, Span<T> result)
-        {
-            Span<T> scores = _scores, slopes = result[..loss.Features.Columns];
-            loss.Scores(x, scores);
-            for (int i = 0; i < scores.Length; i++)
-            {
-                scores[i] = -loss._labels[i] / (T.One + T.Exp(loss._labels[i] * scores[i]));
-            }
-
-            loss.Features.MultiplyTransposed(scores, slopes);
-            if (loss.HasIntercept)
-            {
-                result[^1] = Real.From<T>(VectorMath.Sum<T>(scores));
-            }
-
-            loss.Ranks.SumInPlace(result);
-            VectorMath.Axpy(loss.L2, x[..slopes.Length], slopes);
+            Span<T> scores = Scores(x);
+            Gather(x, LogisticKernels<T>.Slopes(scores, loss.InterceptOf(x), loss.Labels, scores, Team), result);
         }
 
-        public double Value(ReadOnlySpan<T> x)
+        public override double Value(ReadOnlySpan<T> x)
         {
-            Span<T> scores = _scores;
-            loss.Scores(x, scores);
-            double sum = 0, norm = VectorMath.Norm(x[..loss.Features.Columns]);
-            for (int i = 0; i < scores.Length; i++)
+            using var scratch = new Workspace();
+            return Expand(x, scratch.Rent<T>(Matrix.Rows)).Value;
+        }
+
+        public override double Expand(ReadOnlySpan<T> x, Span<T> gradient, Span<T> curvatures)
+        {
+            (double slopeSum, double value) = Expand(x, curvatures);
+            if (!gradient.IsEmpty)
             {
-                double margin = Real.ToDouble(loss._labels[i] * scores[i]);
-                sum += Math.Max(0, -margin) + Math.Log(1 + Math.Exp(-Math.Abs(margin)));
+                Gather(x, slopeSum, gradient);
             }
 
-            return loss.Ranks.Total(sum) + (loss.L2 * norm * norm / 2);
+            return value;
+        }
+
+        public override double ValueAtZero() => Ranks.Total(Matrix.Rows) * Math.Log(2);
+
+        private (double SlopeSum, double Value) Expand(ReadOnlySpan<T> x, Span<T> curvatures)
+        {
+            Span<T> scores = Scores(x);
+            (double slopeSum, double sum) = LogisticKernels<T>.Expand(scores, loss.InterceptOf(x), loss.Labels, scores, curvatures, Team);
+            double norm = L2 == 0 ? 0 : VectorMath.Norm(x[..Matrix.Columns], Team);
+            return (slopeSum, Ranks.Total(sum) + (L2 * norm * norm / 2));
+        }
+
+        private Span<T> Scores(ReadOnlySpan<T> x)
+        {
+            Require.Length(x, Dimension);
+            BoundMatrix.Multiply(x[..Matrix.Columns], RowScratch);
+            return RowScratch;
+        }
+
+        /// <summary>The gradient, from the rows' slopes in the scratch.</summary>
+        private void Gather(ReadOnlySpan<T> x, double slopeSum, Span<T> result)
+        {
+            Require.Length(result, Dimension);
+            Require.Disjoint(x, result);
+            Span<T> coefficients = result[..Matrix.Columns];
+            BoundMatrix.MultiplyTransposed(RowScratch, coefficients);
+            result[coefficients.Length..].Fill(Real.From<T>(slopeSum));
+            Ranks.SumInPlace(result);
+            if (L2 != 0)
+            {
+                VectorMath.Axpy(L2, x[..coefficients.Length], coefficients, Team);
+            }
         }
     }
 }

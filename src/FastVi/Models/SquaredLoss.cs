@@ -3,7 +3,7 @@ using System.Numerics;
 namespace FastVi;
 
 /// <summary>½‖Ax − b‖², whose gradient is Aᵀ(Ax − b).</summary>
-internal sealed class SquaredLoss<T> : IGradient<T>, IBindable<IOperator<T>>
+internal sealed class SquaredLoss<T> : IGradient<T>, IBindable<IOperator<T>>, IFastRoutes<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public SquaredLoss(LinearOperator<T> matrix, ReadOnlyMemory<T> target)
@@ -34,22 +34,37 @@ internal sealed class SquaredLoss<T> : IGradient<T>, IBindable<IOperator<T>>
 
     public IOperator<T> Bind(Workspace workspace) => new Bound(this, workspace);
 
-    private sealed class Bound(SquaredLoss<T> loss, Workspace workspace) : IGradient<T>
+    public IEnumerable<Iteration<T>> CreateRoutes(SolveState<T> state) => ProximalNewton<T>.Routes(state);
+
+    private sealed class Bound(SquaredLoss<T> loss, Workspace workspace) : RowLoss<T>(loss.Matrix, intercept: false, l2: 0, ranks: null, workspace)
     {
-        private readonly LinearOperator<T> _matrix = workspace.Bind(loss.Matrix);
-        private readonly Buffer<T> _misfit = workspace.Rent<T>(loss.Matrix.Rows);
+        public override bool IsQuadratic => true;
 
-        public int Dimension => loss.Dimension;
+        public override void Evaluate(ReadOnlySpan<T> x, Span<T> result) => BoundMatrix.MultiplyTransposed(Misfit(x), result);
 
-        public void Evaluate(ReadOnlySpan<T> x, Span<T> result) => _matrix.MultiplyTransposed(Misfit(x), result);
+        public override double Value(ReadOnlySpan<T> x) => HalfSquare(Misfit(x));
 
-        public double Value(ReadOnlySpan<T> x) => Math.Pow(VectorMath.Norm(Misfit(x)), 2) / 2;
+        public override double Expand(ReadOnlySpan<T> x, Span<T> gradient, Span<T> curvatures)
+        {
+            double value = Value(x);
+            curvatures.Fill(T.One);
+            if (!gradient.IsEmpty)
+            {
+                BoundMatrix.MultiplyTransposed(RowScratch, gradient);
+            }
+
+            return value;
+        }
+
+        public override double ValueAtZero() => HalfSquare(loss.Target.Span);
+
+        private static double HalfSquare(ReadOnlySpan<T> vector) => Math.Pow(VectorMath.Norm(vector), 2) / 2;
 
         private ReadOnlySpan<T> Misfit(ReadOnlySpan<T> x)
         {
-            _matrix.Multiply(x, _misfit);
-            VectorMath.Axpy(-1, loss.Target.Span, _misfit);
-            return _misfit;
+            BoundMatrix.Multiply(x, RowScratch);
+            VectorMath.Axpy(-1, loss.Target.Span, RowScratch, Team);
+            return RowScratch;
         }
     }
 }

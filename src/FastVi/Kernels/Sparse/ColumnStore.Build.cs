@@ -1,0 +1,236 @@
+using System.Runtime.CompilerServices;
+using static System.FormattableString;
+
+namespace FastVi;
+
+// Transposes and validates CSR arrays. All access here is bounds-checked, row numbers come from our own loops, and each
+// segment is checked to be exactly full, so the store is sound even if another thread writes to the input meanwhile.
+internal sealed partial class ColumnStore<T>
+{
+    /// <summary>A block of a vector of doubles takes 32 KB.</summary>
+    private const int LongestBlock = 4096;
+
+    /// <summary>With fewer entries to a block, the branch at the end of each segment costs more than the cache saves.</summary>
+    private const int ShortestMeanSegment = 64;
+
+    /// <summary>Longer columns are not told apart by the sort.</summary>
+    private const int LongestSorted = 255;
+
+    public ColumnStore(int rows, int columns, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values)
+    {
+        (Rows, NonZeroCount) = (rows, columnIndices.Length);
+
+        // An even number of equal blocks shares well between threads.
+        int wanted = rows <= LongestBlock ? 1 : 2 * DivideUp(rows, 2 * LongestBlock);
+        BlockLength = 16 * Math.Max(1, DivideUp(DivideUp(rows, wanted), 16));
+        Blocks = DivideUp(rows, BlockLength);
+
+        int[] counts = CountColumns(columns, rowStarts, columnIndices);
+        bool binary = !values.ContainsAnyExcept(T.One);
+        (_columnOfSlot, _slotOfColumn) = (GC.AllocateUninitializedArray<int>(columns), GC.AllocateUninitializedArray<int>(columns));
+        _frequentLengths = new int[AssignSlots(counts)];
+        int stored = NonZeroCount;
+        for (int slot = 0; slot < Frequent; slot++)
+        {
+            // A full segment is a plain vector, which is worth a third more entries.
+            int count = counts[_columnOfSlot[slot]];
+            bool fill = !binary && count >= 0.75 * rows && (long)stored + rows - count <= Array.MaxLength;
+            _frequentLengths[slot] = fill ? rows : count;
+            stored += _frequentLengths[slot] - count;
+        }
+
+        _starts = GC.AllocateUninitializedArray<int>(checked((Blocks * Frequent) + (columns - Frequent) + 1));
+        _rows = GC.AllocateUninitializedArray<int>(stored);
+        _values = binary ? [] : GC.AllocateUninitializedArray<T>(stored);
+        Fill(counts, rowStarts, columnIndices, values);
+        if (!VectorMath.AllFinite<T>(_values))
+        {
+            Require.Finite(values);
+            RequireUnchanged(false);
+        }
+    }
+
+    private static int DivideUp(int value, int divisor) => (int)(((long)value + divisor - 1) / divisor);
+
+    private static void RequireUnchanged(bool holds)
+    {
+        if (!holds)
+        {
+            throw new InvalidOperationException("The arrays changed while the matrix was being built from them.");
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int[] CountColumns(int columns, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices)
+    {
+        for (int row = 0, last = 0; row < rowStarts.Length; last = rowStarts[row++])
+        {
+            int start = rowStarts[row];
+            if (start < (row == rowStarts.Length - 1 ? columnIndices.Length : last) || start > (row == 0 ? 0 : columnIndices.Length))
+            {
+                throw BadStart(row, start, columnIndices.Length, nameof(rowStarts));
+            }
+        }
+
+        int[] counts = new int[columns];
+        for (int row = 0; row < rowStarts.Length - 1; row++)
+        {
+            int last = -1;
+            foreach (int column in columnIndices[rowStarts[row]..rowStarts[row + 1]])
+            {
+                if (column <= last || (uint)column >= (uint)counts.Length)
+                {
+                    throw BadColumn(row, column, last, columns, nameof(columnIndices));
+                }
+
+                counts[last = column]++;
+            }
+        }
+
+        return counts;
+    }
+
+    private static ArgumentException BadStart(int index, int start, int entries, string name) =>
+        new(Invariant($"{name} must go from 0 to {entries}, the number of entries, without falling, but entry {index} is {start}."), name);
+
+    private static ArgumentException BadColumn(int row, int column, int last, int columns, string name) => new(
+        (uint)column < (uint)columns
+            ? Invariant($"{name} must rise within a row, but row {row} has {column} after {last}.")
+            : Invariant($"{name} must be in [0, {columns}), but row {row} has {column}."),
+        name);
+
+    /// <summary>Returns the number of frequent columns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int AssignSlots(int[] counts)
+    {
+        int frequent = 0, rare = counts.Length, threshold = ShortestMeanSegment * Math.Max(1, Blocks);
+        for (int column = 0; column < counts.Length; column++)
+        {
+            if (counts[column] >= threshold)
+            {
+                (_slotOfColumn[column], _columnOfSlot[frequent]) = (frequent, column);
+                frequent++;
+                rare--;
+            }
+        }
+
+        Span<int> window = stackalloc int[Math.Min(Window, rare)], next = stackalloc int[LongestSorted + 2];
+        for (int first = frequent, column = 0; first < counts.Length; first += window.Length)
+        {
+            window = window[..Math.Min(window.Length, counts.Length - first)];
+            next.Clear();
+            for (int taken = 0; taken < window.Length; column++)
+            {
+                if (counts[column] < threshold)
+                {
+                    window[taken++] = column;
+                    next[Math.Min(counts[column], LongestSorted) + 1]++;
+                }
+            }
+
+            for (int length = 1; length < next.Length; length++)
+            {
+                next[length] += next[length - 1];
+            }
+
+            foreach (int member in window)
+            {
+                int slot = first + next[Math.Min(counts[member], LongestSorted)]++;
+                (_slotOfColumn[member], _columnOfSlot[slot]) = (slot, member);
+            }
+        }
+
+        return frequent;
+    }
+
+    /// <summary><paramref name="cursors"/> comes in as the column counts, and becomes the place of each column's next entry.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Fill(int[] cursors, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values)
+    {
+        Span<int> rareStarts = _starts.AsSpan(Blocks * Frequent);
+        int rareStart = _frequentLengths.Sum();
+        ReadOnlySpan<int> rareColumns = _columnOfSlot.AsSpan(Frequent);
+        rareStarts[0] = rareStart;
+        for (int i = 0; i < rareColumns.Length; i++)
+        {
+            rareStarts[i + 1] = rareStarts[i] + cursors[rareColumns[i]];
+            cursors[rareColumns[i]] = rareStarts[i];
+        }
+
+        int[] inBlock = new int[Frequent + 1];
+        int end = 0;
+        for (int block = 0; block < Blocks; block++)
+        {
+            (int first, int count) = RowsOf(block);
+            CountFrequent(columnIndices[rowStarts[first]..rowStarts[first + count]], inBlock);
+            Span<int> starts = _starts.AsSpan(block * Frequent, Frequent);
+            for (int slot = 0; slot < starts.Length; slot++)
+            {
+                RequireUnchanged(inBlock[slot] <= count);
+                starts[slot] = cursors[_columnOfSlot[slot]] = end;
+                end = checked(end + (_frequentLengths[slot] == Rows ? count : inBlock[slot]));
+            }
+
+            Distribute(first, rowStarts.Slice(first, count + 1), columnIndices, values, cursors);
+            for (int slot = 0; slot < starts.Length; slot++)
+            {
+                RequireUnchanged(cursors[_columnOfSlot[slot]] == starts[slot] + inBlock[slot]);
+                if (_frequentLengths[slot] == Rows && inBlock[slot] < count)
+                {
+                    FillGaps(_rows.AsSpan(starts[slot], count), _values.AsSpan(starts[slot], count), inBlock[slot], first);
+                }
+            }
+        }
+
+        RequireUnchanged(end == rareStart);
+        for (int i = 0; i < rareColumns.Length; i++)
+        {
+            RequireUnchanged(cursors[rareColumns[i]] == rareStarts[i + 1]);
+        }
+    }
+
+    /// <summary>The rare columns all count in the last cell, which saves a branch.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void CountFrequent(ReadOnlySpan<int> columnIndices, Span<int> counts)
+    {
+        counts.Clear();
+        int[] slots = _slotOfColumn;
+        for (int i = 0, frequent = Frequent; frequent > 0 && i < columnIndices.Length; i++)
+        {
+            int beyond = slots[columnIndices[i]] - frequent;
+            counts[frequent + (beyond & (beyond >> 31))]++;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Distribute(int firstRow, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values, int[] cursors)
+    {
+        (int[] rows, T[] stored) = (_rows, _values);
+        for (int i = 0; i < rowStarts.Length - 1; i++)
+        {
+            int start = rowStarts[i], row = firstRow + i;
+            ReadOnlySpan<int> columns = columnIndices[start..rowStarts[i + 1]];
+            ReadOnlySpan<T> entries = values.Slice(start, columns.Length);
+            for (int k = 0; k < columns.Length; k++)
+            {
+                int place = cursors[columns[k]]++;
+                rows[place] = row;
+                if (stored.Length != 0)
+                {
+                    stored[place] = entries[k] + T.Zero; // −0 + 0 is +0.
+                }
+            }
+        }
+    }
+
+    /// <summary>Spreads the first <paramref name="count"/> entries over the segment, each to its row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void FillGaps(Span<int> rows, Span<T> values, int count, int firstRow)
+    {
+        for (int place = rows.Length - 1; place >= 0; place--)
+        {
+            values[place] = count > 0 && rows[count - 1] == firstRow + place ? values[--count] : T.NegativeZero;
+            rows[place] = firstRow + place;
+        }
+    }
+}

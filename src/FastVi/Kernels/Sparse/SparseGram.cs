@@ -1,0 +1,225 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace FastVi;
+
+/// <summary>
+/// Aᵀ·diag(weights)·A for a few hundred columns. A block of rows of as many columns as a register has lanes is spread into
+/// a dense panel, and each entry of a shorter column then meets them all in one multiply-add.
+/// </summary>
+internal static class SparseGram<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>This many rows of a panel fit the first-level cache.</summary>
+    private const int StripRows = 384;
+
+    /// <summary>A block is worked in strips if its columns have this many entries to a strip.</summary>
+    private const int ShortestMeanRun = 16;
+
+    /// <summary>One panel for each thread.</summary>
+    public static int ScratchLength(ColumnStore<T> store, WorkerTeam? team) => store.BlockLength * Lanes * (team?.ThreadCount ?? 1);
+
+    private static int Lanes
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Simd.Use512 ? Simd512<T>.Count : SimdNative<T>.Count;
+    }
+
+    /// <summary>Writes entry (i, j), for j ≤ i, at i(i + 1)/2 + j. The bits are the same on any number of threads.</summary>
+    public static void Compute(ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<T> weights, Span<double> triangle, Span<T> scratch, WorkerTeam? team = null)
+    {
+        Require.Length(weights, store.Rows);
+        Require.Length<double>(triangle, selection.Count * (selection.Count + 1) / 2);
+        Span<long> order = stackalloc long[selection.Count];
+        for (int i = 0; i < order.Length; i++)
+        {
+            // An insertion sort, longest first; the low half of a key is the index in the selection.
+            long key = ((long)store.LengthOf(selection.Slot(i)) << 32) + i;
+            int place = i;
+            for (; place > 0 && order[place - 1] < key; place--)
+            {
+                order[place] = order[place - 1];
+            }
+
+            order[place] = key;
+        }
+
+        triangle.Clear();
+        var job = new Job(store, selection, order, weights, triangle, scratch);
+        SparseProducts<T>.Run(ref job, SparseProducts<T>.TeamFor(selection.Entries, team));
+    }
+
+    /// <summary>A column's entries in the current block.</summary>
+    private record struct Piece(int Start, int End, int Position);
+
+    private readonly ref struct Job(ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<long> order, ReadOnlySpan<T> weights, Span<double> triangle, Span<T> scratch) : ITeamJob
+    {
+        private readonly ColumnSelection _selection = selection;
+        private readonly ReadOnlySpan<long> _order = order;
+        private readonly ReadOnlySpan<T> _weights = weights;
+        private readonly Span<double> _triangle = triangle;
+        private readonly Span<T> _scratch = scratch;
+
+        public void Run(int part, int parts)
+        {
+            if (Simd.Use512)
+            {
+                Run<Simd512<T>>(part, parts);
+            }
+            else
+            {
+                Run<SimdNative<T>>(part, parts);
+            }
+        }
+
+        private void Run<TV>(int part, int parts)
+            where TV : struct, ISimd<TV, T>
+        {
+            Span<T> panel = _scratch.Slice(part * store.BlockLength * Lanes, store.BlockLength * Lanes);
+            Span<Piece> pieces = stackalloc Piece[_order.Length];
+            panel.Clear();
+            for (int block = 0; block < store.Blocks; block++)
+            {
+                FindPieces(block, pieces);
+                for (int group = 0; group * Lanes < pieces.Length; group++)
+                {
+                    // Groups get cheaper, so the threads take them back and forth.
+                    if (part != (group / parts % 2 == 0 ? group % parts : parts - 1 - (group % parts)))
+                    {
+                        continue;
+                    }
+
+                    if (store.IsBinary)
+                    {
+                        AddGroup<UnitEntries<T>, TV>(block, pieces[(group * Lanes)..], panel);
+                    }
+                    else
+                    {
+                        AddGroup<StoredEntries<T>, TV>(block, pieces[(group * Lanes)..], panel);
+                    }
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void FindPieces(int block, Span<Piece> pieces)
+        {
+            (int first, int count) = store.RowsOf(block);
+            ReadOnlySpan<int> starts = store.BlockStarts(block), rows = store.EntryRows;
+            for (int i = 0; i < pieces.Length; i++)
+            {
+                int index = (int)_order[i], slot = _selection.Slot(index), position = _selection.Positions[index];
+                if (slot < store.Frequent)
+                {
+                    pieces[i] = new(starts[slot], starts[slot + 1], position);
+                    continue;
+                }
+
+                int start = block == 0 ? store.RareStarts[slot - store.Frequent] : pieces[i].End, end = start;
+                for (int last = store.RareStarts[slot - store.Frequent + 1]; end < last && rows[end] < first + count;)
+                {
+                    end++;
+                }
+
+                pieces[i] = new(start, end, position);
+            }
+        }
+
+        /// <summary>Adds the products of the first <see cref="Lanes"/> pieces with all. The panel is 0 before and after.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+        private void AddGroup<TEntries, TV>(int block, ReadOnlySpan<Piece> pieces, Span<T> panel)
+            where TEntries : struct, IEntries<T>
+            where TV : struct, ISimd<TV, T>
+        {
+            (int first, int count) = store.RowsOf(block);
+            Span<int> next = stackalloc int[pieces.Length];
+            Span<T> sums = stackalloc T[pieces.Length * TV.Count];
+            int members = Math.Min(TV.Count, pieces.Length), entries = 0, spread = 0;
+            for (int i = 0; i < pieces.Length; i++)
+            {
+                next[i] = pieces[i].Start;
+                entries += pieces[i].End - pieces[i].Start;
+                spread = i < members ? entries : spread;
+            }
+
+            int strip = entries / pieces.Length * StripRows >= ShortestMeanRun * count ? StripRows : count;
+            bool clearAll = strip < count || spread > count / 2;
+            for (int row = first; row < first + count; row += strip)
+            {
+                int limit = Math.Min(row + strip, first + count);
+                for (int lane = 0; lane < members; lane++)
+                {
+                    Spread<TEntries>(next[lane], pieces[lane].End, row, limit, ref panel[lane], erase: false);
+                }
+
+                for (int i = 0; i < pieces.Length; i++)
+                {
+                    next[i] = Meet<TEntries, TV>(next[i], pieces[i].End, row, limit, ref panel[0], ref sums[i * TV.Count]);
+                }
+
+                for (int cell = 0; clearAll && cell < (limit - row) * TV.Count; cell += TV.Count)
+                {
+                    TV.Store(default, ref panel[cell], 0);
+                }
+            }
+
+            for (int lane = 0; lane < members; lane++)
+            {
+                if (!clearAll)
+                {
+                    Spread<TEntries>(pieces[lane].Start, pieces[lane].End, first, first + count, ref panel[lane], erase: true);
+                }
+
+                for (int i = lane; i < pieces.Length; i++)
+                {
+                    int high = Math.Max(pieces[i].Position, pieces[lane].Position), low = pieces[i].Position + pieces[lane].Position - high;
+                    _triangle[(high * (high + 1) / 2) + low] += Real.ToDouble(sums[(i * TV.Count) + lane]);
+                }
+            }
+        }
+
+        /// <summary>Writes the weighted entries in the rows before <paramref name="limit"/> to one lane of the panel.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+        private void Spread<TEntries>(nint entry, nint end, nint firstRow, int limit, ref T lane, bool erase)
+            where TEntries : struct, IEntries<T>
+        {
+            ref int rows = ref MemoryMarshal.GetReference(store.EntryRows);
+            ref T values = ref MemoryMarshal.GetReference(store.EntryValues), weights = ref MemoryMarshal.GetReference(_weights);
+            for (; entry < end && Unsafe.Add(ref rows, entry) is var row && row < limit; entry++)
+            {
+                Unsafe.Add(ref lane, (row - firstRow) * Lanes) = erase ? T.Zero : TEntries.At(ref values, entry) * Unsafe.Add(ref weights, row);
+            }
+        }
+
+        /// <summary>Adds each entry in the rows before <paramref name="limit"/>, times its row of the panel, to the sums. Returns the next entry.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+        private int Meet<TEntries, TV>(nint entry, nint end, nint firstRow, int limit, ref T panel, ref T sums)
+            where TEntries : struct, IEntries<T>
+            where TV : struct, ISimd<TV, T>
+        {
+            ref int rows = ref MemoryMarshal.GetReference(store.EntryRows);
+            ref T values = ref MemoryMarshal.GetReference(store.EntryValues);
+            TV a = default, b = default, c = default, d = default;
+            for (; entry + 4 <= end && Unsafe.Add(ref rows, entry + 3) < limit; entry += 4)
+            {
+                a = Term(ref rows, ref values, ref panel, entry, firstRow, a);
+                b = Term(ref rows, ref values, ref panel, entry + 1, firstRow, b);
+                c = Term(ref rows, ref values, ref panel, entry + 2, firstRow, c);
+                d = Term(ref rows, ref values, ref panel, entry + 3, firstRow, d);
+            }
+
+            for (; entry < end && Unsafe.Add(ref rows, entry) < limit; entry++)
+            {
+                a = Term(ref rows, ref values, ref panel, entry, firstRow, a);
+            }
+
+            TV.Store(a + b + (c + d) + TV.Load(in sums, 0), ref sums, 0);
+            return (int)entry;
+
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            static TV Term(ref int rows, ref T values, ref T panel, nint entry, nint firstRow, TV sum) => TV.MultiplyAdd(
+                TV.Create(TEntries.At(ref values, entry)), TV.Load(in panel, (nuint)((Unsafe.Add(ref rows, entry) - firstRow) * TV.Count)), sum);
+        }
+    }
+}

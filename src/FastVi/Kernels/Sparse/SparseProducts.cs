@@ -1,0 +1,297 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace FastVi;
+
+/// <summary>Products with the selected columns A of a <see cref="ColumnStore{T}"/>.</summary>
+internal static class SparseProducts<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>Below this many entries, passing the vector between the cores' caches costs what a second thread saves.</summary>
+    private const int ParallelEntries = 1 << 18;
+
+    /// <summary>Sums move into a double after this many terms, which keeps float accurate in a column of any length.</summary>
+    private const int LongestSum = 4096;
+
+    /// <summary>The frequent columns whose sums are on the stack at one time.</summary>
+    private const int Tile = 1024;
+
+    /// <summary>A window visits its coefficients out of order, so they are fetched in order, this far ahead.</summary>
+    private const int NextWindows = 2 * ColumnStore<T>.Window;
+
+    /// <summary>The length of the scratch that <see cref="Multiply"/> needs: a private result for each further thread.</summary>
+    public static int ScratchLength(ColumnStore<T> store, WorkerTeam? team) =>
+        TeamFor(store.NonZeroCount, team) is null ? 0 : (int)Math.Min(team!.ThreadCount - 1, (store.RareStarts[^1] - store.RareStarts[0]) / (2L * store.Rows)) * store.Rows;
+
+    /// <summary>result ← Ax. Columns whose coefficient is 0 are not read.</summary>
+    public static void Multiply(ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<T> x, Span<T> result, WorkerTeam? team = null, Span<T> scratch = default)
+    {
+        Require.Length(result, store.Rows);
+        team = TeamFor(selection.Entries, team);
+        bool hasRare = selection.Count > selection.Frequent;
+        var job = new Forward(store, selection, x, result, team is null || !hasRare ? default : scratch) { Rare = true };
+        if (hasRare)
+        {
+            Run(ref job, job.Copies > 0 ? team : null);
+        }
+
+        job.Rare = false;
+        Run(ref job, team);
+    }
+
+    /// <summary>result ← Aᵀy, with the same bits on any number of threads.</summary>
+    public static void MultiplyTransposed(ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<T> y, Span<T> result, WorkerTeam? team = null) =>
+        Transposed<StoredEntries<T>>(store, selection, y, result, team);
+
+    /// <summary>result ← the diagonal of Aᵀ·diag(weights)·A.</summary>
+    public static void GramDiagonal(ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<T> weights, Span<T> result, WorkerTeam? team = null) =>
+        Transposed<SquaredEntries<T>>(store, selection, weights, result, team);
+
+    public static WorkerTeam? TeamFor(long entries, WorkerTeam? team) => entries < ParallelEntries ? null : team;
+
+    public static void Run<TJob>(scoped ref TJob job, WorkerTeam? team)
+        where TJob : struct, ITeamJob, allows ref struct
+    {
+        if (team is null)
+        {
+            job.Run(0, 1);
+        }
+        else
+        {
+            team.Run(ref job);
+        }
+    }
+
+    private static void Transposed<TEntries>(ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<T> y, Span<T> result, WorkerTeam? team)
+        where TEntries : struct, IEntries<T>
+    {
+        Require.Length(y, store.Rows);
+        var job = new Backward<TEntries>(store, selection, y, result);
+        Run(ref job, TeamFor(selection.Entries, team));
+    }
+
+    /// <summary>Threads take the rare columns in turns of this many, since their lengths may rise or fall along the matrix.</summary>
+    private static int Turn(ColumnSelection selection, int parts) => parts == 1 ? selection.Count : selection.IsWhole ? ColumnStore<T>.Window : 32;
+
+    /// <summary>First the rare columns, shared out by columns; then the frequent ones, shared out by blocks of rows.</summary>
+    private ref struct Forward(ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<T> x, Span<T> result, Span<T> scratch) : ITeamJob
+    {
+        private readonly ColumnSelection _selection = selection;
+        private readonly ReadOnlySpan<T> _x = x;
+        private readonly Span<T> _result = result, _scratch = scratch;
+
+        public bool Rare { get; set; }
+
+        public readonly int Copies => _scratch.IsEmpty ? 0 : _scratch.Length / store.Rows;
+
+        public readonly void Run(int part, int parts)
+        {
+            if (store.IsBinary)
+            {
+                Run<UnitEntries<T>>(part, parts);
+            }
+            else
+            {
+                Run<StoredEntries<T>>(part, parts);
+            }
+        }
+
+        private readonly void Run<TEntries>(int part, int parts)
+            where TEntries : struct, IEntries<T>
+        {
+            if (!Rare)
+            {
+                for ((int block, int end) = WorkerTeam.Share(store.Blocks, part, parts); block < end; block++)
+                {
+                    AddBlock<TEntries>(block);
+                }
+            }
+            else if (part <= Copies)
+            {
+                Span<T> target = part == 0 ? _result : _scratch.Slice((part - 1) * store.Rows, store.Rows);
+                target.Clear();
+                int turn = Turn(_selection, Copies + 1);
+                for (long first = _selection.Frequent + ((long)part * turn); first < _selection.Count; first += (long)(Copies + 1) * turn)
+                {
+                    AddRare<TEntries>((int)first, (int)Math.Min(first + turn, _selection.Count), ref MemoryMarshal.GetReference(target));
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+        private readonly void AddRare<TEntries>(int index, int end, ref T target)
+            where TEntries : struct, IEntries<T>
+        {
+            ref int rows = ref MemoryMarshal.GetReference(store.EntryRows);
+            ref T values = ref MemoryMarshal.GetReference(store.EntryValues);
+            ColumnSelection selection = _selection;
+            ReadOnlySpan<int> starts = store.RareStarts;
+            ReadOnlySpan<T> x = _x;
+            for (int frequent = store.Frequent; index < end; index++)
+            {
+                Prefetch.At(in MemoryMarshal.GetReference(x), index + (nint)NextWindows);
+                T factor = x[selection.Positions[index]];
+                if (factor != T.Zero)
+                {
+                    int segment = selection.Slot(index) - frequent;
+                    Segment<T, TEntries>.Add(ref rows, ref values, starts[segment], starts[segment + 1], factor, ref target);
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+        private readonly void AddBlock<TEntries>(int block)
+            where TEntries : struct, IEntries<T>
+        {
+            (int first, int count) = store.RowsOf(block);
+            Span<T> sums = _result.Slice(first, count);
+            if (_selection.Count == _selection.Frequent)
+            {
+                sums.Clear();
+            }
+
+            for (int copy = 0; copy < Copies; copy++)
+            {
+                VectorMath.Axpy(1, _scratch.Slice((copy * store.Rows) + first, count), sums);
+            }
+
+            ref int rows = ref MemoryMarshal.GetReference(store.EntryRows);
+            ref T values = ref MemoryMarshal.GetReference(store.EntryValues), target = ref MemoryMarshal.GetReference(_result);
+            ReadOnlySpan<int> starts = store.BlockStarts(block), positions = _selection.Positions[.._selection.Frequent];
+            for (int index = 0; index < positions.Length; index++)
+            {
+                T factor = _x[positions[index]];
+                if (factor == T.Zero)
+                {
+                    continue;
+                }
+
+                int slot = _selection.Slot(index), start = starts[slot], end = starts[slot + 1];
+                if (end - start != count)
+                {
+                    Segment<T, TEntries>.Add(ref rows, ref values, start, end, factor, ref target);
+                }
+                else if (Simd.Use512)
+                {
+                    Segment<T, TEntries>.AddFull<Simd512<T>>(ref values, start, count, factor, ref Unsafe.Add(ref target, first));
+                }
+                else
+                {
+                    Segment<T, TEntries>.AddFull<SimdNative<T>>(ref values, start, count, factor, ref Unsafe.Add(ref target, first));
+                }
+            }
+        }
+    }
+
+    /// <summary>Each column is summed by one thread.</summary>
+    private readonly ref struct Backward<TStored>(ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<T> y, Span<T> result) : ITeamJob
+        where TStored : struct, IEntries<T>
+    {
+        private readonly ColumnSelection _selection = selection;
+        private readonly ref T _y = ref MemoryMarshal.GetReference(y);
+        private readonly Span<T> _result = result;
+
+        public void Run(int part, int parts)
+        {
+            if (store.IsBinary)
+            {
+                Run<UnitEntries<T>>(part, parts);
+            }
+            else
+            {
+                Run<TStored>(part, parts);
+            }
+        }
+
+        private void Run<TEntries>(int part, int parts)
+            where TEntries : struct, IEntries<T>
+        {
+            int first = FrequentShare(part, parts), end = FrequentShare(part + 1, parts), turn = Turn(_selection, parts);
+            Span<double> tile = stackalloc double[Math.Min(Tile, end - first)];
+            while (first < end)
+            {
+                Span<double> sums = tile[..Math.Min(Tile, end - first)];
+                sums.Clear();
+                for (int block = 0; block < store.Blocks; block++)
+                {
+                    SumBlock<TEntries>(block, first, sums);
+                }
+
+                foreach (double sum in sums)
+                {
+                    _result[_selection.Positions[first++]] = Real.From<T>(sum);
+                }
+            }
+
+            for (long rare = _selection.Frequent + ((long)part * turn); rare < _selection.Count; rare += (long)parts * turn)
+            {
+                SumRare<TEntries>((int)rare, (int)Math.Min(rare + turn, _selection.Count));
+            }
+        }
+
+        /// <summary>The first frequent column of a part, when all parts have about the same number of entries.</summary>
+        private int FrequentShare(int part, int parts)
+        {
+            if (part == 0 || part == parts)
+            {
+                return part == 0 ? 0 : _selection.Frequent;
+            }
+
+            long total = 0;
+            for (int i = 0; i < _selection.Frequent; i++)
+            {
+                total += store.LengthOf(_selection.Slot(i));
+            }
+
+            int index = 0;
+            for (long left = total * part / parts; left > 0; index++)
+            {
+                left -= store.LengthOf(_selection.Slot(index));
+            }
+
+            return index;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+        private void SumBlock<TEntries>(int block, int firstIndex, Span<double> sums)
+            where TEntries : struct, IEntries<T>
+        {
+            (int first, int count) = store.RowsOf(block);
+            ref int rows = ref MemoryMarshal.GetReference(store.EntryRows);
+            ref T values = ref MemoryMarshal.GetReference(store.EntryValues), y = ref _y;
+            ReadOnlySpan<int> starts = store.BlockStarts(block);
+            for (int i = 0; i < sums.Length; i++)
+            {
+                int slot = _selection.Slot(firstIndex + i), start = starts[slot], end = starts[slot + 1];
+                T sum = end - start != count ? Segment<T, TEntries>.Dot(ref rows, ref values, start, end, ref y)
+                    : Simd.Use512 ? Segment<T, TEntries>.DotFull<Simd512<T>>(ref values, start, count, ref Unsafe.Add(ref y, first))
+                    : Segment<T, TEntries>.DotFull<SimdNative<T>>(ref values, start, count, ref Unsafe.Add(ref y, first));
+                sums[i] += Real.ToDouble(sum);
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+        private void SumRare<TEntries>(int index, int endIndex)
+            where TEntries : struct, IEntries<T>
+        {
+            ref int rows = ref MemoryMarshal.GetReference(store.EntryRows);
+            ref T values = ref MemoryMarshal.GetReference(store.EntryValues), y = ref _y;
+            ColumnSelection selection = _selection;
+            ReadOnlySpan<int> starts = store.RareStarts;
+            Span<T> result = _result;
+            for (int frequent = store.Frequent; index < endIndex; index++)
+            {
+                Prefetch.At(in MemoryMarshal.GetReference(result), index + (nint)NextWindows);
+                int segment = selection.Slot(index) - frequent, start = starts[segment], end = starts[segment + 1];
+                double sum = 0;
+                for (; typeof(T) == typeof(float) && end - start > LongestSum; start += LongestSum)
+                {
+                    sum += Real.ToDouble(Segment<T, TEntries>.Dot(ref rows, ref values, start, start + LongestSum, ref y));
+                }
+
+                result[selection.Positions[index]] = Real.From<T>(sum + Real.ToDouble(Segment<T, TEntries>.Dot(ref rows, ref values, start, end, ref y)));
+            }
+        }
+    }
+}

@@ -8,13 +8,15 @@ namespace FastVi.Cli;
 /// <summary>The root command, and the one place where bad input becomes a message and an exit code.</summary>
 internal static partial class Tool
 {
-    public static int Run(string[] arguments, Terminal terminal)
+    public static int Run(string[] arguments, Terminal terminal) => Run(CreateRoot(), arguments, terminal);
+
+    public static int Run(Command root, string[] arguments, Terminal terminal)
     {
         try
         {
             // A file name may begin with @, so response files are off.
             var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
-            ParseResult parse = CreateRoot().Parse(arguments, configuration);
+            ParseResult parse = root.Parse(arguments, configuration);
             RequireValid(parse);
             return parse.Action is HelpAction ? PrintHelp(parse, terminal) : parse.Invoke(terminal);
         }

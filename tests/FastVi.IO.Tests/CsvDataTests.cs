@@ -13,8 +13,17 @@ public class CsvDataTests
     [InlineData("Survey, 2024,,\n\"the \"\"y\"\"\",\"a; b\",\"c\nd\"\n1,1.5,2\n0,0,-4", "the \"y\"")]
     [InlineData(",y,a,b\n7,1,1.5,2\n8,0,0,-4", "y")]
     [InlineData("# y,a,b\n1,1.5,2\n0,0,-4", "1")]
-    [InlineData("y,0,1\n1,1.5,2\n0,0,-4", "1")]
+    [InlineData("y,0,1\n1,1.5,2\n0,0,-4", "y")]
     public void FindsTheHeaderAndTheLabels(string text, string label) => Assert.Equal("1 0 | 1.5 2; 0 -4", Csv(text, label).Show());
+
+    [Fact]
+    public void ColumnsMayBeLeftOut()
+    {
+        Assert.Equal("1 0 | 5; 6", Csv("id,y,a,note\nAl,1,5,ok\nBo,0,6,", "y", "1", "Note").Show());
+        Assert.Equal("1 0 | 5; 6", Csv("Al,1,5\nBo,0,6", "2", "1").Show());
+        AssertRefused(() => Csv("id,y\nAl,1", "y"), 2, "--ignore");
+        AssertRefused(() => Csv("id,y\nAl,1", "y", "name"), 1, "no column 'name' to ignore");
+    }
 
     [Fact]
     public void LabelsMayBeWords()
@@ -31,9 +40,11 @@ public class CsvDataTests
     [InlineData("y,y\n1,2", "y", 1, "several columns")]
     [InlineData("y,a\n1,2\n,3", "y", 3, "label is missing")]
     [InlineData("y,a,b\n1,,2", "y", 2, "column 'a', the value is missing")]
-    [InlineData("y,a,b\n1,2,", "y", 2, "No value may be missing")]
+    [InlineData("y,a,b\n1,2,", "y", 2, "column 'b', the value is missing")]
     [InlineData("y,a\n1,2,5", "y", 2, "has 3 values, but the header has 2")]
     [InlineData("y,a\n1,red", "y", 2, "column 'a', the value 'red' is not a number")]
     [InlineData("y,a\n1,NA", "y", 2, "not a finite number")]
-    public void RefusesWithLineAndColumn(string text, string label, int line, string cause) => AssertRefused(() => Csv(text, label), line, cause);
+    [InlineData("y,\"a\r\nb\"\r\n\r\n1,x", "y", 4, "'x' is not a number")]
+    [InlineData("y,0,1\n1,1.5,2\n0,0,-4", "1", null, "If 'y' is the column's name")]
+    public void RefusesWithLineAndColumn(string text, string label, int? line, string cause) => AssertRefused(() => Csv(text, label), line, cause);
 }

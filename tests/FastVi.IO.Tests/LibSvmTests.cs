@@ -103,10 +103,10 @@ public class LibSvmTests
     [Fact]
     public void AllocatesLittleBeyondItsArrays()
     {
-        const int Rows = 100_000;
+        const int Rows = 300_000;
         byte[] text = Stream(string.Concat(Enumerable.Repeat("-1 3:1 11:0.25 14:1 19:-1.5e-3 39:1 42:1 55:1 64:1 67:1 73:1\n", Rows))).ToArray();
-        const double Arrays = Rows * (12.0 + (10 * 12));
-        Assert.InRange(Allocation.Of(() => LibSvm.Read(new MemoryStream(text), Name)), Arrays, 1.75 * Arrays);
+        const double Arrays = Rows * (12.0 + (10 * 12)), HugePageSlack = 4 * (4 << 20);
+        Assert.InRange(Allocation.Of(() => LibSvm.Read(new MemoryStream(text), Name)), Arrays, (1.25 * Arrays) + HugePageSlack);
     }
 
     [RealDataTheory]

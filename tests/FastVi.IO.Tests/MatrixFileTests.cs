@@ -56,7 +56,8 @@ public class MatrixFileTests
     public void ReadsTablesAsTheyAreSaved(string text) => Assert.Equal("1.5 2; 0 -4", Matrix(text).Show());
 
     [Theory]
-    [InlineData("1,2\n3", 2, "has 1 values, but the first row has 2")]
+    [InlineData("1,2\n3", 2, "column 2, the value is missing")]
+    [InlineData("1 2\n3 4 5", 2, "has 3 values, but the first row has 2")]
     [InlineData("1,,2\n3,4,5", 1, "column 2, the value is missing")]
     [InlineData(",1,2\n3,4,5", 1, "column 1, the value is missing")]
     [InlineData("1,2\n3,x", 2, "'x' is not a number")]

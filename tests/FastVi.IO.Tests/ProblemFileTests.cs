@@ -59,6 +59,7 @@ public class ProblemFileTests
     [InlineData("'start': 'x0.mtx'", "no such file")]
     [InlineData("'start': [1, Infinity]", "write null")]
     [InlineData("'start': [1 2]", "not valid at '2]}'")]
+    [InlineData("'set': nonnegative, 'start': '\u001B'", "Text goes between double quotes.")]
     [InlineData("'set': 'box'", "set is the text 'box'; expected an object")]
     [InlineData("'set': {'tpye': 'box'}", "Did you mean 'type'?")]
     [InlineData("'set': {'type': 'simplx'}", "set.type is 'simplx'. Did you mean 'simplex'?")]

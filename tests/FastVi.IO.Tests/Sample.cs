@@ -15,7 +15,7 @@ internal static class Sample
 
     public static LabeledData Svm(string text, LibSvmOptions options = default) => LibSvm.Read(Stream(text), Name, options);
 
-    public static LabeledData Csv(string text, string? label) => CsvData.Read(Stream(text), Name, label);
+    public static LabeledData Csv(string text, string? label, params string[] ignored) => CsvData.Read(Stream(text), Name, label, ignored);
 
     public static MatrixData Matrix(string text) => MatrixFile.Read(Stream(text), Name);
 

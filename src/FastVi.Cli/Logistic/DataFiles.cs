@@ -6,7 +6,8 @@ namespace FastVi.Cli;
 /// <summary>Reads labelled data as the command line says: LIBSVM or CSV, from files or from standard input.</summary>
 /// <param name="terminal">For standard input.</param>
 /// <param name="labelColumn">The CSV column of the labels; null for LIBSVM.</param>
-internal sealed class DataFiles(Terminal terminal, string? labelColumn)
+/// <param name="ignoredColumns">The CSV columns that are no features.</param>
+internal sealed class DataFiles(Terminal terminal, string? labelColumn, string[]? ignoredColumns)
 {
     public const string StandardInput = "-";
 
@@ -30,9 +31,14 @@ internal sealed class DataFiles(Terminal terminal, string? labelColumn)
             throw new UsageException("CSV data must be one file, read by one process. Convert it to LIBSVM to divide it.");
         }
 
+        if (!IsCsv && ignoredColumns is not null)
+        {
+            throw new UsageException("--ignore is for CSV data. Name the label's column with --label.");
+        }
+
         if (!paths.Contains(StandardInput))
         {
-            return IsCsv ? CsvData.Read(paths[0], labelColumn) : LibSvm.Read(paths, options);
+            return IsCsv ? CsvData.Read(paths[0], labelColumn, ignoredColumns) : LibSvm.Read(paths, options);
         }
 
         if (_inputUsed || paths.Length > 1 || options.Shard is not null)
@@ -42,6 +48,6 @@ internal sealed class DataFiles(Terminal terminal, string? labelColumn)
 
         _inputUsed = true;
         using Stream input = terminal.OpenInput();
-        return IsCsv ? CsvData.Read(input, InputName, labelColumn) : LibSvm.Read(input, InputName, options);
+        return IsCsv ? CsvData.Read(input, InputName, labelColumn, ignoredColumns) : LibSvm.Read(input, InputName, options);
     }
 }

@@ -25,6 +25,7 @@ internal sealed class LogisticCommand : Command
     private readonly Option<bool> _intercept = Flags.Switch("--intercept", "Fit an intercept, which is not penalised.");
     private readonly Option<string?> _positive = Flags.Text("--positive", "LABELS", "The labels of the positive class, between commas. Default: the larger of two.");
     private readonly Option<string?> _label = Flags.Text("--label", "COLUMN", "Read CSV, with the labels in this column: a name, or a position from 1.");
+    private readonly Option<string?> _ignore = Flags.Text("--ignore", "COLUMNS", "CSV columns to leave out, by name or position, between commas.");
     private readonly Option<int?> _indexBase = Flags.Count("--index-base", "0|1", "The index of the first feature. Default: 0 if any index is 0.", minimum: 0, maximum: 1);
     private readonly Option<string?> _test = Flags.Text("--test", "FILE", "Report the accuracy on this data.");
     private readonly Option<int?> _path = Flags.Count("--path", "N", "Solve at N weights, from the largest useful one down to the L1 weight.", minimum: 1, maximum: 100_000);
@@ -35,7 +36,7 @@ internal sealed class LogisticCommand : Command
         : base("logistic", "Fit an L1-regularised logistic regression.")
     {
         Add(_data);
-        Array.ForEach<Option>([_l1, _l1Ratio, _l2, _intercept, _positive, _label, _indexBase, _test, _path, _output], Add);
+        Array.ForEach<Option>([_l1, _l1Ratio, _l2, _intercept, _positive, _label, _ignore, _indexBase, _test, _path, _output], Add);
         _solveFlags = new SolveFlags(this);
         this.Handle((parse, terminal) => Run(parse, terminal, shard: null));
     }
@@ -126,7 +127,7 @@ internal sealed class LogisticCommand : Command
             throw new UsageException("ranks need a data file to divide between them.");
         }
 
-        var files = new DataFiles(terminal, parse.GetValue(_label));
+        var files = new DataFiles(terminal, parse.GetValue(_label), Flags.Items(parse.GetValue(_ignore)));
         var options = new LibSvmOptions { IndexBase = parse.GetValue(_indexBase), Multilabel = positive is not null, Shard = shard };
         LabeledData training = paths.Length == 0 ? DataFiles.Generated() : files.Read(paths, options);
         BinaryClasses classes = BinaryClasses.Of(training, positive);

@@ -11,6 +11,7 @@ internal sealed class PredictCommand : Command
     private readonly Argument<string> _data = new("DATA") { Description = "A LIBSVM file (plain, .gz or .bz2), a CSV file, or - for standard input." };
     private readonly Option<string?> _label = Flags.Text("--label", "COLUMN", "Read CSV, with the true labels in this column. A .csv file may do without.");
     private readonly Option<string?> _positive = Flags.Text("--positive", "LABELS", "The data's labels that make up the positive class, if the model does not know them.");
+    private readonly Option<string?> _ignore = Flags.Text("--ignore", "COLUMNS", "CSV columns to leave out, by name or position, between commas.");
     private readonly Option<int?> _indexBase = Flags.Count("--index-base", "0|1", "The index of the data's first feature. Default: that of the training data.", minimum: 0, maximum: 1);
     private readonly Option<string?> _output = Flags.Text("--output", "FILE", "Write the predictions here, and print only the accuracy.");
     private readonly Option<bool> _json = Flags.Switch("--json", "Print the result as JSON.");
@@ -20,7 +21,7 @@ internal sealed class PredictCommand : Command
     {
         Add(_model);
         Add(_data);
-        Array.ForEach<Option>([_label, _positive, _indexBase, _output, _json], Add);
+        Array.ForEach<Option>([_label, _ignore, _positive, _indexBase, _output, _json], Add);
         this.Handle(Run);
     }
 
@@ -58,7 +59,7 @@ internal sealed class PredictCommand : Command
         model = model.WithIndexBase(parse.GetValue(_indexBase) ?? model.IndexBase);
         string[]? positive = Flags.Items(parse.GetValue(_positive));
         bool unlabelled = label is null && (Path.GetFileName(path) + ".").Contains(".csv.", StringComparison.OrdinalIgnoreCase);
-        LabeledData data = new DataFiles(terminal, label) { IsCsv = unlabelled || label is not null }
+        LabeledData data = new DataFiles(terminal, label, Flags.Items(parse.GetValue(_ignore))) { IsCsv = unlabelled || label is not null }
             .Read([path], new LibSvmOptions { IndexBase = model.IndexBase, Multilabel = positive is not null || model.Classes.Negative is null });
         double[] scores = data.TotalRows > 0 ? model.Scores(data) : throw new DataFormatException(data.Features.FileName, null, "there are no rows of data.");
         string[] names = model.Classes is { Positive: [var only], Negative: { } negative } ? [only, negative] : ["1", "-1"];

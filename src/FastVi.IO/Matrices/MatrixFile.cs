@@ -47,11 +47,11 @@ public static class MatrixFile
                 width = table.Count;
             }
 
-            table.RequireCount(width, "the first row");
+            table.RequireAtMost(width, "the first row");
             rows.BeginRow(source);
             for (int cell = first; cell < width; cell++)
             {
-                rows.Add(cell - first, table.Number(cell), source);
+                rows.Add(cell - first, table.TryNumber(cell, out double value) ? value : throw table.NumberError(cell), source);
             }
         }
 

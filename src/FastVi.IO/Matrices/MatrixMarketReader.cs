@@ -74,7 +74,7 @@ internal sealed class MatrixMarketReader(LineReader lines)
         ReadOnlySpan<byte> rest = Tokens.Trim(line).TrimStart(Comment);
         if (Tokens.Lower(Tokens.Next(ref rest)) != "matrixmarket")
         {
-            throw lines.Error($"found {Tokens.Quote(line)}, but a Matrix Market file begins with a banner such as '%%MatrixMarket matrix coordinate real general'.");
+            throw lines.Error($"found {(line.IsEmpty ? "nothing" : Tokens.Quote(line))}, but a Matrix Market file begins with a banner such as '%%MatrixMarket matrix coordinate real general'.");
         }
 
         _isVector = Keyword(ref rest, "object", "matrix", "vector") == "vector";

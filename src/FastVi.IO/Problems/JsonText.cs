@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Text;
 using System.Text.Json;
 using static System.FormattableString;
 
@@ -107,7 +106,8 @@ internal sealed class JsonText : IDisposable
         string cause = rest is [(byte)'[' or (byte)'{', ..] && error.Message.Contains("depth", StringComparison.Ordinal) ? Invariant($"Nesting is limited to {Limits.Nesting} levels.")
             : rest.StartsWith("Inf"u8) || rest.StartsWith("inf"u8) || rest.StartsWith("NaN"u8) ? "Numbers must be finite; write null for a missing bound."
             : rest is [(byte)'\'', ..] or [0xE2, 0x80, ..] ? "Keys and strings go between plain double quotes."
-            : Encoding.ASCII.GetString(Encoding.ASCII.GetBytes(error.Message.Split(" LineNumber:")[0])).ReplaceLineEndings(" ");
-        return $"the JSON is not valid at {(rest.IsEmpty ? "the end of the line" : Tokens.Quote(rest))}. {cause[..Math.Min(cause.Length, 200)]}";
+            : error.Message.Contains("JSON literal", StringComparison.Ordinal) ? "Text goes between double quotes." // That message would quote the rest of the file.
+            : string.Concat(error.Message.Split(" LineNumber:")[0].Where(letter => !char.IsControl(letter)));
+        return $"the JSON is not valid at {(rest.IsEmpty ? "the end of the line" : Tokens.Quote(rest))}. {cause}";
     }
 }

@@ -19,7 +19,7 @@ internal sealed partial class TableReader : IDisposable
     private readonly char _separator;
     private readonly List<int> _ends = [];
     private byte[] _cells = new byte[1024];
-    private long _line;
+    private long _line, _linesRead;
     private byte _mark;
     private (string Word, long Line) _firstMarked;
     private bool _markIsClear;
@@ -69,9 +69,8 @@ internal sealed partial class TableReader : IDisposable
     public bool IsName(int cell) =>
         Rune.DecodeFromUtf8(this[cell], out Rune first, out _) == System.Buffers.OperationStatus.Done && Rune.IsLetter(first) && !Numbers.NamesNoValue(this[cell]);
 
-    public double Number(int cell, string? columnName = null) => TryNumber(cell, out double value)
-        ? value
-        : throw Error(Invariant($"in column {(columnName is null ? cell + 1 : Tokens.Quote(columnName))}, the value {Numbers.Fault(this[cell])}"));
+    public DataFormatException NumberError(int cell, string? columnName = null, string advice = "") =>
+        Error(Invariant($"in column {(columnName is null ? cell + 1 : Tokens.Quote(columnName))}, the value {Numbers.Fault(this[cell])}{advice}"));
 
     public bool TryNumber(int cell, out double value)
     {
@@ -86,11 +85,12 @@ internal sealed partial class TableReader : IDisposable
         return parsed;
     }
 
-    public void RequireCount(int expected, string model)
+    /// <summary>A shorter row is refused at its first missing value.</summary>
+    public void RequireAtMost(int expected, string model)
     {
-        if (Count != expected)
+        if (Count > expected)
         {
-            throw Error(Invariant($"the row has {Count} values, but {model} has {expected}.{(Count < expected ? " No value may be missing." : "")}"));
+            throw Error(Invariant($"the row has {Count} values, but {model} has {expected}."));
         }
     }
 
@@ -163,7 +163,10 @@ internal sealed partial class TableReader : IDisposable
         }
 
         SepReader.Row row = _reader.Current;
-        _line = row.LineNumberFrom;
+
+        // Sep's own count is one too high on the first row of a file without a header.
+        _line = _linesRead + 1;
+        _linesRead = _line + (row.Span.ContainsAny('\r', '\n') ? row.Span.Count('\n') + row.Span.Count('\r') - row.Span.Count("\r\n") : 0);
         _ends.Clear();
         if (row.Span.Count('"') % 2 != 0)
         {
@@ -212,11 +215,11 @@ internal sealed partial class TableReader : IDisposable
         }
         catch (NotSupportedException)
         {
-            throw new DataFormatException(_source.Name, _line + 1, "the row is longer than the limit of 16 million characters, or a quotation mark is never closed.");
+            throw new DataFormatException(_source.Name, _linesRead + 1, "the row is longer than the limit of 16 million characters, or a quotation mark is never closed.");
         }
         catch (OutOfMemoryException)
         {
-            throw Limits.OutOfMemory(_source.Name, _line + 1);
+            throw Limits.OutOfMemory(_source.Name, _linesRead + 1);
         }
     }
 }

@@ -22,7 +22,7 @@ if (args is ["--counts"])
 Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithEvaluateOverhead(false).WithUnrollFactor(1)
     .WithIterationTime(TimeInterval.FromMilliseconds(100)).WithWarmupCount(2).WithIterationCount(15);
 IConfig config = DefaultConfig.Instance.AddJob(job.AsDefault()).AddExporter(JsonExporter.Full)
-    .AddDiagnoser(BenchmarkDotNet.Diagnosers.MemoryDiagnoser.Default, new EvaluationDiagnoser());
+    .AddDiagnoser(BenchmarkDotNet.Diagnosers.MemoryDiagnoser.Default, new ProbeDiagnoser());
 bool selects = args.Any(argument => argument is "-f" or "--filter");
 Summary[] summaries = [.. BenchmarkSwitcher.FromAssembly(typeof(Probe).Assembly).Run(selects ? args : ["--filter", "*", .. args], config)];
 if (summaries.Length == 0)

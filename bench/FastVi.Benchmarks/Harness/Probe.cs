@@ -6,10 +6,12 @@ using BenchmarkDotNet.Running;
 namespace FastVi.Benchmarks;
 
 /// <summary>What a benchmark does that no clock decides, from a few untimed calls.</summary>
-/// <param name="Bytes">Allocated by one call on all threads: the least of three, since the runtime allocates now and then.</param>
+/// <param name="Bytes">Allocated by one call on all threads: the least of three counts, since the runtime allocates now and then.</param>
 /// <param name="Result">What the last call returned, if that is a solve's result.</param>
 internal readonly record struct Probe(long Bytes, SolveResult? Result)
 {
+    private const int CallsPerCount = 3;
+
     public static bool IsSolve(BenchmarkCase benchmark) => benchmark.Descriptor.WorkloadMethod.ReturnType == typeof(SolveResult);
 
     public static Probe Of(BenchmarkCase benchmark)
@@ -26,17 +28,24 @@ internal readonly record struct Probe(long Bytes, SolveResult? Result)
         descriptor.GlobalSetupMethod?.Invoke(suite, null);
         long least = long.MaxValue;
         SolveResult result = default;
-        for (int run = 0; run < 4 && (least > 0 || run < 2); run++)
+        CountBytes(); // Compiles the code.
+        for (int count = 0; count < 3 && least > 0; count++)
         {
-            descriptor.IterationSetupMethod?.Invoke(suite, null);
-            long before = GC.GetTotalAllocatedBytes(precise: true);
-            result = call();
-            least = run == 0 ? least : Math.Min(least, GC.GetTotalAllocatedBytes(precise: true) - before);
-            descriptor.IterationCleanupMethod?.Invoke(suite, null);
+            least = Math.Min(least, (long)Math.Ceiling(Enumerable.Range(0, CallsPerCount).Average(_ => CountBytes())));
         }
 
         descriptor.GlobalCleanupMethod?.Invoke(suite, null);
         return new(least, IsSolve(benchmark) ? result : null);
+
+        long CountBytes()
+        {
+            descriptor.IterationSetupMethod?.Invoke(suite, null);
+            long before = GC.GetTotalAllocatedBytes(precise: true);
+            result = call();
+            long bytes = GC.GetTotalAllocatedBytes(precise: true) - before;
+            descriptor.IterationCleanupMethod?.Invoke(suite, null);
+            return bytes;
+        }
     }
 
     /// <summary>A call through reflection would box the result, and so allocate.</summary>

@@ -5,7 +5,7 @@ namespace FastVi.Cli;
 
 /// <summary>What one side measured for one benchmark.</summary>
 /// <param name="Nanoseconds">The time of a call in each iteration, sorted. Empty if the benchmark failed.</param>
-/// <param name="Bytes">Allocated by a call; null without the memory diagnoser.</param>
+/// <param name="Bytes">Allocated by a call: the metric BytesPerCall, or else the memory diagnoser's figure, if any.</param>
 /// <param name="Evaluations">The metric of that name, if any.</param>
 internal sealed record BenchmarkResult(double[] Nanoseconds, double? Bytes, double? Evaluations)
 {
@@ -52,10 +52,12 @@ internal sealed class BenchmarkResults
     {
         JsonElement? statistics = Field(benchmark, "Statistics");
         double[] samples = [.. Items(Field(statistics, "OriginalValues")).Select(sample => Amount(sample)!.Value).Order()];
-        JsonElement evaluations = Items(Field(benchmark, "Metrics")).FirstOrDefault(metric => Field(Field(metric, "Descriptor"), "Id")?.GetString() == "Evaluations");
         return statistics is not null && samples.Length == 0
             ? throw new FormatException("A benchmark has Statistics without OriginalValues.")
-            : new(samples, Amount(Field(Field(benchmark, "Memory"), "BytesAllocatedPerOperation")), Amount(Field(evaluations, "Value")));
+            : new(samples, Metric("BytesPerCall") ?? Amount(Field(Field(benchmark, "Memory"), "BytesAllocatedPerOperation")), Metric("Evaluations"));
+
+        double? Metric(string id) =>
+            Amount(Field(Items(Field(benchmark, "Metrics")).FirstOrDefault(metric => Field(Field(metric, "Descriptor"), "Id")?.GetString() == id), "Value"));
     }
 
     private static string Text(JsonElement benchmark, string name) => Field(benchmark, name)?.GetString() ?? throw new FormatException($"A benchmark has no {name}.");

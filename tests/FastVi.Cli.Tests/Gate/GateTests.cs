@@ -48,6 +48,12 @@ public sealed class GateTests : IDisposable
     public void AllowedAllocationsMayNotGrow(int bytes, int exitCode) =>
         Assert.Equal(exitCode, Gate([Benchmark("A", bytes: 24)], [Benchmark("A", bytes: bytes)], "--allow-allocations").ExitCode);
 
+    [Theory]
+    [InlineData(16, 0, 0)]
+    [InlineData(0, 8, 1)]
+    public void AnExactCountOfBytesOverridesTheMemoryDiagnoser(int diagnosed, int exact, int exitCode) =>
+        Assert.Equal(exitCode, Gate([Benchmark("A")], [Benchmark("A", bytes: diagnosed, exactBytes: exact)]).ExitCode);
+
     [Fact]
     public void AFolderOfRunsCountsTheFastestAndAnyFailure()
     {
@@ -104,13 +110,14 @@ public sealed class GateTests : IDisposable
         static double[] Ranks(int mask) => [.. Enumerable.Range(0, 11).Where(rank => ((mask >> rank) & 1) == 1).Select(rank => (double)rank)];
     }
 
-    private static object Benchmark(string name, double nanoseconds = 100, double noise = 0.02, int bytes = 0, int? evaluations = null, string job = "default") => new
+    private static object Benchmark(string name, double nanoseconds = 100, double noise = 0.02, int bytes = 0, int? evaluations = null, int? exactBytes = null, string job = "default") => new
     {
         FullName = name,
         DisplayInfo = $"{name}: {job}",
         Statistics = new { OriginalValues = Enumerable.Range(0, 15).Select(i => nanoseconds * (1 + (noise * (i * 4 % 15) / 14))) },
         Memory = new { BytesAllocatedPerOperation = bytes },
-        Metrics = new[] { new { Value = evaluations ?? 0, Descriptor = new { Id = evaluations is null ? "Gen0Collects" : "Evaluations" } } },
+        Metrics = new (string Id, int? Value)[] { ("Gen0Collects", 7), ("Evaluations", evaluations), ("BytesPerCall", exactBytes) }
+            .Where(metric => metric.Value is not null).Select(metric => new { metric.Value, Descriptor = new { metric.Id } }),
     };
 
     private static object Failure(string name) => new { FullName = name, Statistics = (object?)null };

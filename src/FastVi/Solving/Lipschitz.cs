@@ -22,6 +22,13 @@ internal static class Lipschitz
                 distance = StepOut(state, Math.Min(reach / distance * reach, Math.Max(reach, 100 * size)) / push, point);
             }
 
+            if (distance <= 64 * epsilon * size && state.Residual > 0)
+            {
+                // At a solution on the boundary the step goes nowhere, and any feasible direction will do.
+                Scatter(value);
+                distance = MoveAlong(state, value, reach, point);
+            }
+
             if (!(distance > 64 * epsilon * size))
             {
                 break;
@@ -45,18 +52,13 @@ internal static class Lipschitz
         Span<T> point = state.Next, direction = state.NextValue;
         double largest = Secant(state, point, direction), last = 0, epsilon = Real.Epsilon<T>();
         double reach = 64 * Math.Sqrt(epsilon) * Size<T>(state.Point), noise = 256 * epsilon * VectorMath.Norm<T>(state.Value);
-        for (int i = 0; i < direction.Length; i++)
-        {
-            direction[i] = Real.From<T>((((i + 1) * Math.E) % 1) - 0.3); // No pattern that a matrix is likely to annihilate.
-        }
-
+        Scatter(direction);
         for (int round = 0; round < 30; round++)
         {
-            VectorMath.Combine(reach / VectorMath.Norm<T>(direction), direction, 1, state.Point, point);
-            state.Oracle.MakeFeasible(point);
+            double distance = MoveAlong(state, direction, reach, point);
             state.Oracle.Evaluate(point, direction);
             VectorMath.Axpy(-1, state.Value, direction);
-            double change = VectorMath.Norm<T>(direction), ratio = change / VectorMath.Distance<T>(point, state.Point);
+            double change = VectorMath.Norm<T>(direction), ratio = change / distance;
             if (!double.IsFinite(ratio) || change <= noise)
             {
                 break;
@@ -87,6 +89,24 @@ internal static class Lipschitz
     /// <summary>max(1, ‖x‖).</summary>
     public static double Size<T>(ReadOnlySpan<T> point)
         where T : unmanaged, IFloatingPointIeee754<T> => Math.Max(1, VectorMath.Norm(point));
+
+    /// <summary>A direction with no pattern that a matrix is likely to annihilate.</summary>
+    private static void Scatter<T>(Span<T> direction)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        for (int i = 0; i < direction.Length; i++)
+        {
+            direction[i] = Real.From<T>((((i + 1) * Math.E) % 1) - 0.3);
+        }
+    }
+
+    private static double MoveAlong<T>(SolveState<T> state, ReadOnlySpan<T> direction, double reach, Span<T> point)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        VectorMath.Combine(reach / VectorMath.Norm(direction), direction, 1, state.Point, point);
+        state.Oracle.TrialStep(point, direction, 0, point);
+        return VectorMath.Distance<T>(point, state.Point);
+    }
 
     private static double StepOut<T>(SolveState<T> state, double step, Span<T> point)
         where T : unmanaged, IFloatingPointIeee754<T>

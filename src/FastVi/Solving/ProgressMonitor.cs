@@ -55,8 +55,14 @@ internal sealed class ProgressMonitor<T>(SolveState<T> state, ConvergenceTest<T>
             return SolveStatus.Diverged;
         }
 
-        bool resting = _hasWindowStart && VectorMath.Distance<T>(state.Point, _windowStart) <= 16 * Real.Epsilon<T>() * size;
-        return resting || (_hasWindowStart && _windowBest <= 32 * test.RoundingLevel()) ? SolveStatus.Stalled : null;
+        if (!_hasWindowStart)
+        {
+            return null;
+        }
+
+        // The window's best may be a method's estimate, so the residual at the iterate must be near rounding level too.
+        bool resting = VectorMath.Distance<T>(state.Point, _windowStart) <= 16 * Real.Epsilon<T>() * size;
+        return resting || Math.Max(_windowBest, state.Residual / 100) <= 32 * test.RoundingLevel() ? SolveStatus.Stalled : null;
     }
 
     /// <summary>

@@ -111,6 +111,19 @@ public class HardProblemTests
     }
 
     [Fact]
+    public void AMeanThatStillMovesHasNotStalled() =>
+        Assert.Equal(SolveStatus.IterationLimit, Solve("ergodic", EachEntry(1, x => x), [1], new() { MaxIterations = 2000 }).Status);
+
+    [Fact]
+    public void AWarmStartAtRoundingLevelBesideAnActiveBoundPasses()
+    {
+        var problem = new VariationalInequality<float>(2, (x, f) => (f[0], f[1]) = (1e9f * (x[0] + 3), 1e9f * (x[1] - 5)), new NonNegative<float>());
+        using Solver<float> solver = Solver.Create(problem);
+        SolveResult result = solver.Solve([0, MathF.BitDecrement(5)]);
+        Assert.Equal((SolveStatus.Converged, 0), (result.Status, result.Iterations));
+    }
+
+    [Fact]
     public void ATinyStepIsNoProof()
     {
         var tiny = new StepSchedule(1e-12, 1);

@@ -94,7 +94,7 @@ internal sealed class ConvergencePlot(string title, string xLabel, string yLabel
     private static void SetAxis(IAxis axis, string label, IEnumerable<double> values, bool log, double margin)
     {
         (axis.Min, axis.Max) = Limits(values, log, margin);
-        axis.TickGenerator = log ? LogTicks(axis.Min, axis.Max) : new NumericAutomatic { LabelFormatter = value => value.ToString("G7", CultureInfo.InvariantCulture) };
+        axis.TickGenerator = log ? LogTicks(axis.Min, axis.Max) : new NumericAutomatic { MinimumTickSpacing = 60, LabelFormatter = value => value.ToString("G7", CultureInfo.InvariantCulture) };
         (axis.Label.Text, axis.Label.Bold, axis.Label.FontSize, axis.TickLabelStyle.FontSize) = (label, false, 15, 13);
     }
 

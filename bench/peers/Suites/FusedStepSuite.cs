@@ -7,6 +7,8 @@ internal sealed unsafe class FusedStepSuite : Suite
     /// <summary>The step reads three vectors and writes two, one of which the cache must first fetch; the norms read three.</summary>
     private const int BytesPerEntry = 9 * sizeof(double);
 
+    private static readonly int[] Lengths = [1_000, 10_000, 100_000, 1_000_000, 10_000_000];
+
     public override string Name => "fused-step";
 
     public override string Method =>
@@ -18,7 +20,7 @@ internal sealed unsafe class FusedStepSuite : Suite
     {
         NativePeer[] builds = [Build(256), Build(512)];
         using var team = new WorkerTeam(2);
-        return [.. new[] { 1_000, 10_000, 100_000, 1_000_000, 10_000_000 }.SelectMany(n => Measure(n, builds, team))];
+        return [.. Lengths.SelectMany(n => Measure(n, builds, team))];
     }
 
     private static NativePeer Build(int bits) => new("fused_step.c", "-fno-math-errno", "-ffinite-math-only", "-fassociative-math", "-fno-signed-zeros", "-fno-trapping-math", "-funroll-loops", $"-mprefer-vector-width={bits}");

@@ -10,6 +10,8 @@ namespace FastVi;
 internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, Buffer<T> probeValue)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private const int FirstInterval = 16;
+
     private double? _explicit;
     private double _secant, _startSize, _startResidual;
     private long _measuredAtMove, _nextMeasurement;
@@ -49,7 +51,7 @@ internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, B
     {
         if (_explicit is null && iteration >= _nextMeasurement)
         {
-            _nextMeasurement = Math.Max(16, 4 * iteration);
+            _nextMeasurement = Math.Max(FirstInterval, 4 * iteration);
             state.EnsureValue();
             MeasureScale();
         }
@@ -63,7 +65,7 @@ internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, B
         state.EnsureValue();
         if (_explicit is null && !(state.Residual == 0 && state.Oracle.IsSeparable))
         {
-            if (!remeasure && !ScaledResidualPasses())
+            if ((!remeasure && !ScaledResidualPasses()) || !EachUnknownPasses())
             {
                 return false;
             }
@@ -103,6 +105,12 @@ internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, B
         }
 
         (double lipschitz, double size, double distance) = Scale();
+        if (_nextMeasurement == FirstInterval && size <= 100 * _startSize && lipschitz > 1)
+        {
+            // On a bounded set the natural residual is at most the set's width, however large F is.
+            _startResidual = Math.Max(_startResidual, lipschitz * state.Oracle.NaturalResidual(state.Point, state.Value, 1 / lipschitz));
+        }
+
         double ceiling = Math.Max(Absolute, Rounding * size * Math.Max(1, lipschitz));
         if (size > 100 * _startSize)
         {
@@ -119,6 +127,11 @@ internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, B
         double lipschitz = Math.Max(_secant, Lipschitz.OfFlat(state)), size = Lipschitz.Size<T>(state.Point);
         return (lipschitz, size, Math.Clamp(Absolute / lipschitz, Rounding * size, Relative * size));
     }
+
+    private bool EachUnknownPasses() => !state.Oracle.IsInequality || !state.Oracle.TryGetSeparable(out SeparableForm<T> term)
+        || (state.Oracle.Operator is IScaleTest<T> own
+            ? own.Passes(term, state.Point, state.Value)
+            : state.Residual <= Absolute || SensitivityTest.Passes(state, term, Absolute, probe, probeValue));
 
     private bool ScaledResidualPasses()
     {

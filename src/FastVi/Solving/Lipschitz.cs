@@ -91,7 +91,7 @@ internal static class Lipschitz
         where T : unmanaged, IFloatingPointIeee754<T> => Math.Max(1, VectorMath.Norm(point));
 
     /// <summary>A direction with no pattern that a matrix is likely to annihilate.</summary>
-    private static void Scatter<T>(Span<T> direction)
+    public static void Scatter<T>(Span<T> direction)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         for (int i = 0; i < direction.Length; i++)

@@ -84,6 +84,16 @@ public class HardProblemTests
     }
 
     [Theory]
+    [MemberData(nameof(Every))]
+    public void AStiffUnknownDoesNotHideASoftOne(string method)
+    {
+        var problem = new VariationalInequality<double>(2, (x, f) => (f[0], f[1]) = (1e16 * ((3 * x[0]) - 1), x[1] - 1));
+        double[] x = [0.3333333333333334, 0];
+        SolveResult result = Solve(method, problem, x, new() { MaxIterations = 2000 });
+        Assert.True(result.Status != SolveStatus.Converged || Math.Abs(x[1] - 1) < 1e-6, $"{result} at {x[1]}");
+    }
+
+    [Theory]
     [MemberData(nameof(Adaptive))]
     public void LetsTheStepGrowBack(string method) => AssertSolves(method, EachEntry(1, x => Math.Exp(x) - 1), [20], [0]);
 

@@ -24,6 +24,13 @@ public sealed class ProcessTests : IDisposable
         Assert.NotEqual([1, 1], run.Solution);
     }
 
+    [LinuxFact]
+    public void StandardOutputTakesBothTheSolutionAndTheReport()
+    {
+        Programs.Run(["sh", "-c", "\"$@\" > \"$0\"", _folder.PathOf("log"), .. Programs.FastVi, "solve", _folder.Write("p.json", Examples.BoxProblem), "--output", "/dev/stdout"]);
+        Assert.Matches("^%%MatrixMarket .*\n2 1\n.*\n.*\nstatus +converged\n", File.ReadAllText(_folder.PathOf("log")));
+    }
+
     [Fact]
     public void AClaimBeyondAMemoryCapIsRefused()
     {

@@ -9,7 +9,7 @@ internal sealed class OutputFile
     private readonly string _target;
 
     /// <summary>A pipe or a device, which can only be written to and must never be replaced.</summary>
-    private FileStream? _channel;
+    private Stream? _channel;
 
     private OutputFile(string path) => (Path, _target) = (path, Resolve(path));
 
@@ -43,7 +43,7 @@ internal sealed class OutputFile
     {
         if (_channel is not null)
         {
-            using FileStream channel = _channel;
+            using Stream channel = _channel;
             write(channel);
             return;
         }
@@ -90,6 +90,13 @@ internal sealed class OutputFile
 
     private void Probe()
     {
+        // Opened anew, a redirected standard stream would have its own position, and the two would overwrite each other.
+        _channel = Path switch { "/dev/stdout" or "/dev/fd/1" => Console.OpenStandardOutput(), "/dev/stderr" or "/dev/fd/2" => Console.OpenStandardError(), _ => null };
+        if (_channel is not null)
+        {
+            return;
+        }
+
         if (File.Exists(Path))
         {
             var stream = new FileStream(Path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);

@@ -12,6 +12,11 @@ internal static partial class Tool
 
     public static int Run(Command root, string[] arguments, Terminal terminal)
     {
+        if (arguments.Contains(MpiJob.Flag) && MpiJob.IsLaterRank)
+        {
+            terminal.Silence();
+        }
+
         try
         {
             // A file name may begin with @, so response files are off.

@@ -27,6 +27,7 @@ internal sealed unsafe class Mpich
             throw new NotSupportedException("This process was started by Open MPI's launcher, which FastVi does not support. Start it with MPICH's (mpiexec.mpich on Debian).");
         }
 
+        KeepSignalsFromUcx();
         string[] names = Environment.GetEnvironmentVariable(LibraryVariable) is { Length: > 0 } chosen ? [chosen] : LibraryNames;
         _library = names.Select(name => NativeLibrary.TryLoad(name, out nint handle) ? handle : 0).FirstOrDefault(handle => handle != 0);
         if (_library == 0)
@@ -67,6 +68,21 @@ internal sealed unsafe class Mpich
         {
             int type = typeof(T) == typeof(double) ? DoubleType : FloatType;
             Check(values.IsEmpty ? 0 : _allReduce(InPlace, start, values.Length, type, SumOperation, World), "MPI_Allreduce");
+        }
+    }
+
+    /// <summary>
+    /// UCX, on which MPICH may be built, takes over SIGSEGV when it loads, and .NET needs that signal for null references.
+    /// It reads the C environment, which Environment.SetEnvironmentVariable does not change.
+    /// </summary>
+    private static void KeepSignalsFromUcx()
+    {
+        if (NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "setenv", out nint setenv))
+        {
+            fixed (byte* name = "UCX_ERROR_SIGNALS\0"u8, none = "\0"u8)
+            {
+                ((delegate* unmanaged<byte*, byte*, int, int>)setenv)(name, none, 0);
+            }
         }
     }
 

@@ -30,15 +30,16 @@ internal sealed class LogisticCommand : Command
     private readonly Option<string?> _test = Flags.Text("--test", "FILE", "Report the accuracy on this data.");
     private readonly Option<int?> _path = Flags.Count("--path", "N", "Solve at N weights, from the largest useful one down to the L1 weight.", minimum: 1, maximum: 100_000);
     private readonly Option<string?> _output = Flags.Text("--output", "MODEL", "Write the model, in LIBLINEAR's format.");
+    private readonly Option<bool> _mpi = Flags.Switch(MpiJob.Flag, "Divide the rows between the ranks that mpiexec started.");
     private readonly SolveFlags _solveFlags;
 
     public LogisticCommand()
         : base("logistic", "Fit an L1-regularised logistic regression.")
     {
         Add(_data);
-        Array.ForEach<Option>([_l1, _l1Ratio, _l2, _intercept, _positive, _label, _ignore, _indexBase, _test, _path, _output], Add);
+        Array.ForEach<Option>([_l1, _l1Ratio, _l2, _intercept, _positive, _label, _ignore, _indexBase, _test, _path, _output, _mpi], Add);
         _solveFlags = new SolveFlags(this);
-        this.Handle((parse, terminal) => Run(parse, terminal, shard: null));
+        this.Handle((parse, terminal) => parse.GetValue(_mpi) ? MpiJob.Run(ranks => Run(parse, terminal, new Shard(ranks, ranks.Rank, ranks.Count))) : Run(parse, terminal, shard: null));
     }
 
     /// <summary>The whole command, for one process or for one of several ranks that all call it.</summary>

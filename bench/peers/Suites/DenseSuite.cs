@@ -83,6 +83,7 @@ internal sealed unsafe class DenseSuite : Suite
         using var workspace = new Workspace();
         double[] entries = RandomEntries(n * n);
         var matrix = new DenseMatrix<double>(n, n, entries);
+        GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: true); // A small matrix moves, as it would in a long run.
         Buffer<double> x = workspace.Rent<double>(n), ours = workspace.Rent<double>(n), theirs = workspace.Rent<double>(n);
         RandomEntries(n).CopyTo(x.Span);
         Matrix<double> managed = Matrix<double>.Build.DenseOfRowMajor(n, n, entries);

@@ -23,8 +23,7 @@ public sealed class DenseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator
             throw new ArgumentException($"rowMajor must have rows × columns = {(long)rows * columns} entries, but has {rowMajor.Length}.", nameof(rowMajor));
         }
 
-        Require.Finite(rowMajor);
-        _entries = new DenseBlock<T>(rows, columns, rowMajor);
+        _entries = new DenseBlock<T>(rows, columns, rowMajor, nameof(rowMajor));
     }
 
     /// <summary>Copies a two-dimensional array.</summary>
@@ -32,13 +31,13 @@ public sealed class DenseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator
     public DenseMatrix(T[,] entries)
         : base((entries ?? throw new ArgumentNullException(nameof(entries))).GetLength(0), entries.GetLength(1))
     {
-        ReadOnlySpan<T> rowMajor = DenseBlock<T>.Flatten(entries);
-        Require.Finite(rowMajor, nameof(entries));
-        _entries = new DenseBlock<T>(Rows, Columns, rowMajor);
+        _entries = new DenseBlock<T>(Rows, Columns, DenseBlock<T>.Flatten(entries), nameof(entries));
     }
 
     private DenseMatrix(DenseMatrix<T> shared, WorkerTeam team)
         : base(shared.Rows, shared.Columns) => (_entries, _team) = (shared._entries, team);
+
+    internal ref readonly DenseBlock<T> Block => ref _entries;
 
     /// <summary>The entry in a row and column, both counted from 0.</summary>
     public T this[int row, int column]

@@ -23,8 +23,8 @@ public sealed class Auto() : Method("auto")
         }
 
         IOperator<T>? f = (state.Problem as VariationalInequality<T>)?.Operator;
-        List<Iteration<T>> routes = new(8);
-        routes.AddRange((state.Problem as IFastRoutes<T> ?? f as IFastRoutes<T>)?.CreateRoutes(state) ?? []);
+        IEnumerable<Iteration<T>> fast = (state.Problem as IFastRoutes<T> ?? f as IFastRoutes<T>)?.CreateRoutes(state) ?? [];
+        List<Iteration<T>> routes = fast as List<Iteration<T>> ?? [.. fast];
         if (routes.Count > 0 && f is IGradient<T>)
         {
             routes.Add(new AdProxGd().CreateIteration(state)); // These problems can be huge, and it needs no vectors of its own.

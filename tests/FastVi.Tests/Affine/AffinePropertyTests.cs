@@ -25,6 +25,24 @@ public class AffinePropertyTests
     }
 
     [Fact]
+    public void InFloatNoneIsFalselyConvergedAndNoneIsLeftThatAgraalSolves()
+    {
+        for (int seed = 0; seed < 1500; seed++)
+        {
+            var drawn = new RandomAffine(seed, 30);
+            (AffineCase<float> problem, float[] x, SolveResult result) = Solve<float>(drawn);
+            if (result.Status == SolveStatus.Converged)
+            {
+                problem.AssertSolved(result, x);
+            }
+            else
+            {
+                Assert.True(Solve<float>(drawn, new Agraal()).Result.Status != SolveStatus.Converged, $"{drawn.Description}: {result}");
+            }
+        }
+    }
+
+    [Fact]
     public void SmallProblemsThatAreNotMonotoneAreSolved()
     {
         int byPaths = 0;

@@ -17,6 +17,7 @@ public class AffineRouteTests
         { "string", Storage.MatrixFree, "projected-cg" },
         { "membrane", Storage.MatrixFree, "projected-cg" },
         { "drift", Storage.MatrixFree, "newton-krylov" },
+        { "spin", Storage.MatrixFree, "interior-point-krylov" },
         { "game", Storage.Dense, "complementary-pivoting" },
     };
 
@@ -113,6 +114,29 @@ public class AffineRouteTests
         }
     }
 
+    [Theory]
+    [InlineData(0.0, Storage.MatrixFree)]
+    [InlineData(0.3, Storage.MatrixFree)]
+    [InlineData(0.0, Storage.Sparse)]
+    public void ALargeProblemInMixedUnitsIsSolvedInEitherPrecision(double drift, Storage storage)
+    {
+        Check<double>();
+        Check<float>();
+
+        void Check<T>()
+            where T : unmanaged, IFloatingPointIeee754<T>
+        {
+            static double Unit(int i) => Math.Pow(10, (i % 5) - 2);
+            var example = new AffineCase<T>(
+                900, (i, j) => 1e-9 * Unit(i) * GridEntry(i, j, 30, 4, drift) * Unit(j), [.. Enumerable.Range(0, 900).Select(i => 1e-9 * Unit(i) * Math.Sin(i / 50.0))]);
+            using Solver<T> solver = Solver.Create(example.Problem(storage));
+            var x = new T[900];
+            SolveResult result = solver.Solve(x, new() { Tolerance = typeof(T) == typeof(double) ? 1e-16 : 1e-9 });
+            example.AssertSolved(result, x);
+            Assert.InRange(result.Evaluations, 1, 1000);
+        }
+    }
+
     [Fact]
     public void AMatrixFreeOperatorMayChangeBetweenSolves()
     {
@@ -125,10 +149,13 @@ public class AffineRouteTests
         Assert.Equal(2, x[0], 1e-9);
     }
 
+    private static double GridEntry(int i, int j, int width, double diagonal, double drift) =>
+        i == j ? diagonal : Math.Abs(i - j) == 1 && i / width == j / width ? -1 + (drift * (j - i)) : Math.Abs(i - j) == width ? -1 : 0;
+
     /// <summary>The difference matrix of a grid, with a load that presses part of it onto the obstacle at 0.</summary>
     private static AffineCase<double> Obstacle(int width, int height, double drift) => new(
         width * height,
-        (i, j) => i == j ? (height > 1 ? 4 : 2) : Math.Abs(i - j) == 1 && i / width == j / width ? -1 + (drift * (j - i)) : Math.Abs(i - j) == width ? -1 : 0,
+        (i, j) => GridEntry(i, j, width, height > 1 ? 4 : 2, drift),
         [.. Enumerable.Range(0, width * height).Select(i => (0.4 + Math.Sin(9.0 * (i % width) / width)) / width)]);
 
     private static AffineCase<double> Example(string name)
@@ -139,6 +166,10 @@ public class AffineRouteTests
             "string" => Obstacle(520, 1, drift: 0),
             "membrane" => Obstacle(30, 30, drift: 0),
             "drift" => Obstacle(30, 30, drift: 0.3),
+            "spin" => new(514, (i, j) => i / 6 == j / 6 ? data.Matrix[(i % 6 * 20) + (j % 6)] - data.Matrix[(j % 6 * 20) + (i % 6)] : 0, [.. Enumerable.Range(0, 514).Select(i => Math.Sin(i % 6))])
+            {
+                Upper = [.. Enumerable.Repeat(1.0, 514)],
+            },
             "game" => new(12, (i, j) => (i < 5) == (j < 5) ? 0 : Math.Abs(data.Matrix[(i * 20) + j]), [.. Enumerable.Repeat(-1.0, 12)]),
             _ => new(data.Size, (i, j) => data.Matrix[(i * data.Size) + j], data.Offset),
         };

@@ -4,7 +4,7 @@ namespace FastVi.Tests.Kernels;
 
 public class DenseMatrixTests
 {
-    private static readonly int[] Sizes = [.. Enumerable.Range(0, 20), 23, 24, 25, 31, 32, 33, 47, 48, 49, 63, 64, 65, 80, 97, 127, 128, 129];
+    private static readonly int[] Sizes = [.. Enumerable.Range(0, 20), 23, 24, 25, 31, 32, 33, 47, 48, 49, 63, 64, 65, 80, 97, 127, 128, 129, 137];
 
     [Fact]
     public void ProductsMatchTheScalarTwinAtEveryShape()
@@ -20,9 +20,20 @@ public class DenseMatrixTests
     }
 
     [Theory]
-    [InlineData(601, 523)]
-    [InlineData(3, 100_003)]
-    [InlineData(50_001, 7)]
+    [InlineData(9, 1500)]
+    [InlineData(1500, 47)]
+    [InlineData(300, 512)]
+    [InlineData(100, 1025)]
+    public void ProductsMatchTheScalarTwinInEveryOrderOfReading(int rows, int columns)
+    {
+        CheckProducts<double>(rows, columns, team: null);
+        CheckProducts<float>(rows, columns, team: null);
+    }
+
+    [Theory]
+    [InlineData(801, 523)]
+    [InlineData(3, 140_003)]
+    [InlineData(60_001, 7)]
     public void ThreadsGiveTheSameBits(int rows, int columns)
     {
         using var team = new WorkerTeam(3);

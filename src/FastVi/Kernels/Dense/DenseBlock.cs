@@ -1,6 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace FastVi;
 
@@ -11,30 +13,32 @@ namespace FastVi;
 internal readonly struct DenseBlock<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>Pinning keeps the alignment for good, but a pinned array costs more to make than a small matrix does to solve.</summary>
-    private const int SmallestPinnedBytes = 8192;
+    /// <summary>
+    /// Pinning keeps the alignment for good. But a pinned array takes a full collection to free, which would cost a matrix
+    /// up to 64 × 64 several times its solve; if the collector moves such a one, its products are only slower.
+    /// </summary>
+    private const int LargestMovableBytes = 1 << 15;
 
     private readonly T[] _array;
     private readonly int _offset;
 
-    /// <summary>Copies rows × columns finite entries.</summary>
-    public unsafe DenseBlock(int rows, int columns, ReadOnlySpan<T> rowMajor)
+    /// <summary>Copies rows × columns entries, and refuses them under the given name unless all are finite.</summary>
+    public unsafe DenseBlock(int rows, int columns, ReadOnlySpan<T> rowMajor, string name)
     {
         Require.Length(rowMajor, checked(rows * columns));
         int line = 64 / sizeof(T);
         long padded = ((long)columns + line - 1) / line * line;
         (Rows, Columns, Stride) = (rows, columns, columns < line || rows * padded > Array.MaxLength - (2 * line) ? columns : (int)padded);
-        int length = checked((rows * Stride) + (2 * line));
-        _array = GC.AllocateUninitializedArray<T>(length, pinned: length >= SmallestPinnedBytes / sizeof(T));
-        _offset = (int)(-(nint)Unsafe.AsPointer(ref _array[0]) & 63) / sizeof(T);
-        for (int i = 0; i < rows; i++)
+        _array = GC.AllocateUninitializedArray<T>(checked((rows * Stride) + (2 * line)), pinned: rows * Stride > LargestMovableBytes / sizeof(T));
+        fixed (T* start = _array, source = rowMajor)
         {
-            Span<T> row = _array.AsSpan(_offset + (i * Stride), Stride);
-            rowMajor.Slice(i * columns, columns).CopyTo(row);
-            row[columns..].Clear();
+            _offset = (int)(-(nint)start & 63) / sizeof(T);
+            _array.AsSpan(_offset + (rows * Stride)).Clear();
+            if (!(Simd.Use512 ? CopyRows<Simd512<T>>(source, start + _offset) : CopyRows<SimdNative<T>>(source, start + _offset)))
+            {
+                Require.Finite(rowMajor, name);
+            }
         }
-
-        _array.AsSpan(_offset + (rows * Stride)).Clear();
     }
 
     public int Rows { get; }
@@ -49,6 +53,63 @@ internal readonly struct DenseBlock<T>
     public static ReadOnlySpan<T> Flatten(T[,] entries) =>
         MemoryMarshal.CreateReadOnlySpan(ref Unsafe.As<byte, T>(ref MemoryMarshal.GetArrayDataReference(entries)), entries.Length);
 
+    /// <summary>Writes entry (i, j) to destination[j·pitch + i].</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public unsafe void TransposeTo(Span<T> destination, int pitch)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(pitch, Rows);
+        (int rows, int columns, nint stride, nint step) = (Rows, Columns, Stride, pitch);
+        fixed (T* source = Entries, target = destination[..checked(columns * pitch)])
+        {
+            bool inFours = Avx.IsSupported && typeof(T) == typeof(double);
+            int wholeRows = inFours ? rows & -4 : 0, wholeColumns = columns & -4;
+            for (nint i = 0; i < wholeRows; i += 4)
+            {
+                double* from = (double*)source + (i * stride), to = (double*)target + i;
+                for (int j = 0; j < wholeColumns; j += 4, from += 4, to += 4 * step)
+                {
+                    Vector256<double> a = Avx.LoadVector256(from), b = Avx.LoadVector256(from + stride), c = Avx.LoadVector256(from + (2 * stride)), d = Avx.LoadVector256(from + (3 * stride));
+                    Vector256<double> evenTop = Avx.UnpackLow(a, b), oddTop = Avx.UnpackHigh(a, b), evenBottom = Avx.UnpackLow(c, d), oddBottom = Avx.UnpackHigh(c, d);
+                    Avx.Store(to, Avx.Permute2x128(evenTop, evenBottom, 0x20));
+                    Avx.Store(to + step, Avx.Permute2x128(oddTop, oddBottom, 0x20));
+                    Avx.Store(to + (2 * step), Avx.Permute2x128(evenTop, evenBottom, 0x31));
+                    Avx.Store(to + (3 * step), Avx.Permute2x128(oddTop, oddBottom, 0x31));
+                }
+            }
+
+            for (nint i = wholeColumns == columns ? wholeRows : 0; i < rows; i++)
+            {
+                for (nint j = i < wholeRows ? wholeColumns : 0; j < columns; j++)
+                {
+                    target[(j * step) + i] = source[(i * stride) + j];
+                }
+            }
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<T> Row(int row) => new(_array, _offset + (row * Stride), Columns);
+
+    /// <summary>Says whether all were finite. The zeros after the end of a row may spill into the next, which is written later.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private unsafe bool CopyRows<TV>(T* source, T* destination)
+        where TV : struct, ISimd<TV, T>
+    {
+        (int columns, int stride, int rest) = (Columns, Stride, Columns & (TV.Count - 1));
+        TV check = default;
+        for (int i = Rows; i > 0; i--, source += columns, destination += stride)
+        {
+            TV inRow = default;
+            for (nuint j = 0; j < (nuint)stride; j += (nuint)TV.Count)
+            {
+                TV value = j < (nuint)(columns - rest) ? TV.Load(in *source, j) : j < (nuint)columns ? TV.LoadFirst(in *source, j, rest) : default;
+                TV.Store(value, ref *destination, j);
+                inRow += value * default(TV);
+            }
+
+            check += inRow;
+        }
+
+        return TV.Sum(check) == T.Zero;
+    }
 }

@@ -10,9 +10,9 @@ internal static unsafe class DenseProducts<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>Below this many bytes, a second thread costs more than it saves.</summary>
-    private const int ParallelBytes = 1 << 20;
+    private const int ParallelBytes = 3 << 19;
 
-    private const int FirstCacheBytes = 1 << 15;
+    private const int FirstCacheBytes = 48 << 10, SecondCacheBytes = 1 << 20;
 
     public static bool IsWorthSharing(in DenseBlock<T> a) => (long)a.Rows * a.Stride * sizeof(T) >= ParallelBytes;
 
@@ -29,7 +29,18 @@ internal static unsafe class DenseProducts<T>
 
         fixed (T* entries = a.Entries, input = x, shift = addend, output = result)
         {
-            if (team is null)
+            if (IsBestReadInOrder(a))
+            {
+                if (Simd.Use512)
+                {
+                    RowProducts.MultiplyInOrder<T, Simd512<T>>(entries, a.Stride, a.Rows, a.Columns, input, shift, output);
+                }
+                else
+                {
+                    RowProducts.MultiplyInOrder<T, SimdNative<T>>(entries, a.Stride, a.Rows, a.Columns, input, shift, output);
+                }
+            }
+            else if (team is null)
             {
                 MultiplyRows(entries, a.Stride, a.Rows, a.Columns, input, T.One, shift, output);
             }
@@ -49,7 +60,18 @@ internal static unsafe class DenseProducts<T>
         Require.Length(result, a.Columns);
         fixed (T* entries = a.Entries, input = x, output = result)
         {
-            if (team is null)
+            if (IsBestReadInOrder(a))
+            {
+                if (Simd.Use512)
+                {
+                    RowCombinations.InOrder<T, Simd512<T>>(entries, a.Stride, a.Rows, a.Columns, input, output);
+                }
+                else
+                {
+                    RowCombinations.InOrder<T, SimdNative<T>>(entries, a.Stride, a.Rows, a.Columns, input, output);
+                }
+            }
+            else if (team is null)
             {
                 CombineRows(entries, a.Stride, a.Rows, a.Columns, input, output);
             }
@@ -88,6 +110,11 @@ internal static unsafe class DenseProducts<T>
             CombineRows<SimdNative<T>>(a, stride, rows, columns, x, result);
         }
     }
+
+    /// <summary>The first cache serves any number of rows at once and memory needs many, but the second cache prefetches one stream best.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsBestReadInOrder(in DenseBlock<T> a) =>
+        (long)a.Stride * sizeof(T) is >= 384 and <= RowCombinations.LongestInOrder and var rowBytes && rowBytes * a.Rows is > FirstCacheBytes and <= SecondCacheBytes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void CombineRows<TV>(T* a, nint stride, int rows, int columns, T* x, T* result)

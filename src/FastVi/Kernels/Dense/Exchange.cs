@@ -10,6 +10,7 @@ namespace FastVi;
 internal static unsafe class Exchange
 {
     /// <summary>The distance between columns of this length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Pitch<T>(int rows)
         where T : unmanaged => (rows + (64 / sizeof(T)) - 1) & -(64 / sizeof(T));
 
@@ -46,7 +47,8 @@ internal static unsafe class Exchange
         where TV : struct, ISimd<TV, T>
     {
         nuint pitch = (nuint)Pitch<T>(rows), twice = 2 * pitch, thrice = 3 * pitch, pivotColumn = (nuint)column * pitch;
-        nuint length = (nuint)PaddedColumns(columns) * pitch, pivotLanes = (nuint)(row & -TV.Count);
+        nuint pivotLanes = (nuint)(row & -TV.Count);
+        T* end = source + ((nuint)PaddedColumns(columns) * pitch);
         TV inverse = TV.Create(T.One / source[pivotColumn + (nuint)row]);
         for (nuint lanes = 0; lanes < (nuint)rows; lanes += (nuint)TV.Count)
         {
@@ -56,9 +58,8 @@ internal static unsafe class Exchange
             }
 
             TV scaled = TV.Load(in *source, pivotColumn + lanes) * inverse, negated = default(TV) - scaled;
-            for (nuint at = 0; at < length; at += 4 * pitch)
+            for (T* from = source + lanes, to = destination + lanes, factors = source + row; from < end; from += 4 * pitch, to += 4 * pitch, factors += 4 * pitch)
             {
-                T* from = source + at + lanes, to = destination + at + lanes, factors = source + at + row;
                 TV.Store(TV.MultiplyAdd(negated, TV.Create(*factors), TV.Load(in *from, 0)), ref *to, 0);
                 TV.Store(TV.MultiplyAdd(negated, TV.Create(factors[pitch]), TV.Load(in *from, pitch)), ref *to, pitch);
                 TV.Store(TV.MultiplyAdd(negated, TV.Create(factors[twice]), TV.Load(in *from, twice)), ref *to, twice);
@@ -72,9 +73,8 @@ internal static unsafe class Exchange
         int lane = row & (TV.Count - 1);
         TV one = TV.Create(T.One), unit = TV.KeepFirst(one, lane + 1) - TV.KeepFirst(one, lane), others = one - unit;
         TV own = TV.MultiplyAdd(TV.Load(in *source, pivotColumn + pivotLanes), others, unit) * inverse, minus = default(TV) - own;
-        for (nuint at = 0; at < length; at += 4 * pitch)
+        for (T* from = source + pivotLanes, to = destination + pivotLanes, factors = source + row; from < end; from += 4 * pitch, to += 4 * pitch, factors += 4 * pitch)
         {
-            T* from = source + at + pivotLanes, to = destination + at + pivotLanes, factors = source + at + row;
             TV.Store(TV.MultiplyAdd(minus, TV.Create(*factors), others * TV.Load(in *from, 0)), ref *to, 0);
             TV.Store(TV.MultiplyAdd(minus, TV.Create(factors[pitch]), others * TV.Load(in *from, pitch)), ref *to, pitch);
             TV.Store(TV.MultiplyAdd(minus, TV.Create(factors[twice]), others * TV.Load(in *from, twice)), ref *to, twice);

@@ -14,12 +14,12 @@ internal unsafe struct PrincipalTableau<T>
     /// <summary>A pivot rewrites the whole tableau, which beats factorising anew only while that fits the first cache.</summary>
     public const int LargestSize = 64;
 
-    private readonly DenseMatrix<T> _matrix;
+    private readonly DenseBlock<T> _matrix;
     private readonly Buffer<T> _memory;
     private readonly int _size, _pitch, _area;
     private bool _hasRoots, _hasKept;
 
-    public PrincipalTableau(DenseMatrix<T> matrix, Workspace workspace)
+    public PrincipalTableau(in DenseBlock<T> matrix, Workspace workspace)
     {
         Require.That(matrix.Rows == matrix.Columns && matrix.Rows is > 0 and <= LargestSize, matrix.Rows, "small and square", nameof(matrix));
         (_matrix, _size, _pitch) = (matrix, matrix.Rows, Exchange.Pitch<T>(matrix.Rows));
@@ -172,17 +172,8 @@ internal unsafe struct PrincipalTableau<T>
     private readonly bool TryBuild(T* memory)
     {
         T* kept = At(memory, Slot.Tableaux), free = At(memory, Slot.Free), roots = At(memory, Slot.Root);
-        new Span<T>(kept, _area).Clear();
-        for (int i = 0; i < _size; i++)
-        {
-            T* entry = kept + i;
-            foreach (T value in _matrix.Row(i))
-            {
-                *entry = value;
-                entry += _pitch;
-            }
-        }
-
+        new Span<T>(At(memory, Slot.Effect), _pitch + _area).Clear(); // Nothing else writes the padding of these two.
+        _matrix.TransposeTo(new(kept, _area), _pitch);
         new Span<T>(free, _pitch).CopyTo(new(At(memory, Slot.KeptFree), _pitch));
         for (int k = 0; k < _size; k++)
         {
@@ -208,29 +199,32 @@ internal unsafe struct PrincipalTableau<T>
         for (int pivots = 0; worst > noise; pivots++)
         {
             T* own = memory + k, column = tableau + (k * _pitch);
-            T pivot = column[k], weight = *At(own, Slot.Weight), reached, held = T.Zero;
+            T pivot = column[k], weight = *At(own, Slot.Weight), lower = *At(own, Slot.Lower), upper = *At(own, Slot.Upper);
             if (pivots > (3 * _size) + 4 || !(pivot * weight * weight > LeastPivot))
             {
                 return false;
             }
 
-            if (*At(own, Slot.Free) == T.Zero)
+            // The basic value goes to the end of its range, and its partner takes its place.
+            bool enters = *At(own, Slot.Free) == T.Zero, below = basic[k] < lower;
+            T reached = enters ? T.Zero : below ? lower : upper, step = (reached - basic[k]) / pivot;
+            int done = k;
+            worst = Update(memory, column, step, done, enters ? *At(own, Slot.Floor) + step : step, out k);
+            *At(own, Slot.Weight) = T.One / weight;
+            if (enters)
             {
-                (reached, held, *At(own, Slot.Free)) = (T.Zero, *At(own, Slot.Floor), T.One);
-                *At(own, Slot.Least) = *At(own, Slot.Floor) = *At(own, Slot.Lower);
-                *At(own, Slot.Most) = *At(own, Slot.Ceiling) = *At(own, Slot.Upper);
+                (*At(own, Slot.Floor), *At(own, Slot.Ceiling), *At(own, Slot.Free)) = (lower, upper, T.One);
+                (*At(own, Slot.Least), *At(own, Slot.Most)) = (lower, upper);
             }
             else
             {
-                bool below = basic[k] < *At(own, Slot.Lower);
-                *At(own, Slot.Floor) = *At(own, Slot.Ceiling) = reached = *At(own, below ? Slot.Lower : Slot.Upper);
-                (*At(own, Slot.Least), *At(own, Slot.Most), *At(own, Slot.Free)) = (below ? T.Zero : T.NegativeInfinity, below ? T.PositiveInfinity : T.Zero, T.Zero);
+                (*At(own, Slot.Floor), *At(own, Slot.Ceiling), *At(own, Slot.Free)) = (reached, reached, T.Zero);
+                (*At(own, Slot.Least), *At(own, Slot.Most)) = below ? (T.Zero, T.PositiveInfinity) : (T.NegativeInfinity, T.Zero);
             }
 
-            *At(own, Slot.Weight) = T.One / weight;
-            T step = (reached - basic[k]) / pivot;
-            int done = k;
-            worst = Update(memory, column, step, done, held + step, out k);
+            // An unknown that enters can overshoot its other bound.
+            T overshoot = enters ? T.MaxNative(lower - basic[done], basic[done] - upper) / weight : T.Zero;
+            (worst, k) = overshoot > worst ? (overshoot, done) : (worst, k);
             if (worst > noise)
             {
                 Exchange.Pivot(tableau, working, _size, _size, done, done);
@@ -243,7 +237,7 @@ internal unsafe struct PrincipalTableau<T>
 
     /// <summary>
     /// Adds step·column to the basic values, sets the one at <paramref name="replaced"/>, and finds the largest weighted
-    /// distance of one from its range. Each distance carries its index in its last bits, so one maximum finds both.
+    /// distance of another from its range. Each distance carries its index in its last bits, so one maximum finds both.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly T Update(T* memory, T* column, T step, int replaced, T replacement, out int index)
@@ -262,7 +256,8 @@ internal unsafe struct PrincipalTableau<T>
             moved = Vector.ConditionalSelect(isReplaced, Vector.Create(replacement), moved);
             moved.Store(At(memory, Slot.Basic));
             Vector<T> outside = Vector.MaxNative(Vector.Load(At(memory, Slot.Least)) - moved, moved - Vector.Load(At(memory, Slot.Most)));
-            worst = Vector.MaxNative(Vector.AndNot(outside * Vector.Load(At(memory, Slot.Weight)), tags) | indices, worst);
+            outside = Vector.MaxNative(outside * Vector.Load(At(memory, Slot.Weight)), Vector<T>.Zero); // With a tag, −∞ would be NaN.
+            worst = Vector.MaxNative(Vector.AndNot(outside, tags | isReplaced) | indices, worst);
             indices = (indices.As<T, int>() + advance).As<int, T>();
         }
 

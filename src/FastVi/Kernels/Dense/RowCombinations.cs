@@ -9,6 +9,9 @@ namespace FastVi;
 /// </summary>
 internal static unsafe class RowCombinations
 {
+    /// <summary>The bytes in the longest row that <see cref="InOrder"/> takes.</summary>
+    public const int LongestInOrder = 4096;
+
     /// <summary>For a matrix that is narrow or in the first cache: runs down strips of columns, whose sums stay in registers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void ByStrips<T, TV>(T* a, nint stride, int rows, int columns, T* x, T* result)
@@ -74,7 +77,34 @@ internal static unsafe class RowCombinations
         }
     }
 
-    /// <summary>For a larger matrix: reads it in memory order, and adds eight rows to the result in each pass.</summary>
+    /// <summary>For a matrix in the second cache: adds one row after another to the result.</summary>
+    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static void InOrder<T, TV>(T* a, nint stride, int rows, int columns, T* x, T* result)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TV : struct, ISimd<TV, T>
+    {
+        // Every row stores to the sums, so they are kept where no store straddles a cache line.
+        byte* memory = stackalloc byte[LongestInOrder + 64];
+        T* sums = (T*)(((nint)memory + 63) & -64);
+        for (nuint j = 0; j < (nuint)columns; j += (nuint)TV.Count)
+        {
+            TV.Store(default, ref *sums, j);
+        }
+
+        for (int i = 0; i < rows; i++, a += stride)
+        {
+            TV weight = TV.Create(x[i]);
+            for (nuint j = 0; j < (nuint)columns; j += (nuint)TV.Count)
+            {
+                TV.Store(TV.MultiplyAdd(weight, TV.Load(in *a, j), TV.Load(in *sums, j)), ref *sums, j);
+            }
+        }
+
+        new Span<T>(sums, columns).CopyTo(new(result, columns));
+    }
+
+    /// <summary>For a larger matrix: adds eight rows to the result in each pass.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void ByRows<T, TV>(T* a, nint stride, int rows, int columns, T* x, T* result)
         where T : unmanaged, IFloatingPointIeee754<T>

@@ -1,9 +1,10 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace FastVi;
 
-/// <summary>The product of a row-major matrix with a vector, eight rows at a time. Nothing is checked here.</summary>
+/// <summary>The product of a row-major matrix with a vector. Nothing is checked here.</summary>
 internal static unsafe class RowProducts
 {
     public const int Group = 8;
@@ -52,27 +53,71 @@ internal static unsafe class RowProducts
                 s7 = TV.MultiplyAdd(v, TV.Load(in *r7, j), s7);
             }
 
-            if (typeof(TV) == typeof(Simd512<T>))
+            StoreSums(s0, s1, s2, s3, s4, s5, s6, s7, count, sign, addend == null ? null : addend + i, result + i);
+        }
+    }
+
+    /// <summary>As <see cref="Multiply"/> with sign 1, but reads one row after another in place of eight side by side.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static void MultiplyInOrder<T, TV>(T* a, nint stride, int rows, int columns, T* x, T* addend, T* result)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TV : struct, ISimd<TV, T>
+    {
+        const int BytesAhead = 1024;
+        int rest = columns & (TV.Count - 1);
+        nuint whole = (nuint)(columns - rest), width = (nuint)TV.Count;
+        TV tail = rest == 0 ? default : TV.LoadFirst(in *x, whole, rest);
+        Eight<TV> sums = default;
+        for (int i = 0; i < rows; i++, a += stride)
+        {
+            TV even = rest == 0 ? default : tail * TV.Load(in *a, whole), odd = default;
+            nuint j = 0;
+            for (; j + width < whole; j += 2 * width)
             {
-                TV sums = LaneReductions.OfEight<T, TV>(s0, s1, s2, s3, s4, s5, s6, s7);
-                if (count == TV.Count)
+                if (Sse.IsSupported)
                 {
-                    TV.Store(TV.MultiplyAdd(sums, TV.Create(sign), addend == null ? default : TV.Load(in *addend, (nuint)i)), ref *result, (nuint)i);
+                    Sse.Prefetch0((byte*)(a + j) + BytesAhead);
+                    Sse.Prefetch0((byte*)(a + j + width) + BytesAhead);
                 }
-                else
-                {
-                    TV.StoreFirst(TV.MultiplyAdd(sums, TV.Create(sign), addend == null ? default : TV.LoadFirst(in *addend, (nuint)i, count)), ref *result, (nuint)i, count);
-                }
+
+                even = TV.MultiplyAdd(TV.Load(in *x, j), TV.Load(in *a, j), even);
+                odd = TV.MultiplyAdd(TV.Load(in *x, j + width), TV.Load(in *a, j + width), odd);
+            }
+
+            sums[i & (Group - 1)] = even + (j < whole ? TV.MultiplyAdd(TV.Load(in *x, j), TV.Load(in *a, j), odd) : odd);
+            if ((i & (Group - 1)) == Group - 1 || i == rows - 1)
+            {
+                int first = i & -Group;
+                StoreSums(sums[0], sums[1], sums[2], sums[3], sums[4], sums[5], sums[6], sums[7], i - first + 1, T.One, addend == null ? null : addend + first, result + first);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void StoreSums<T, TV>(TV s0, TV s1, TV s2, TV s3, TV s4, TV s5, TV s6, TV s7, int count, T sign, T* addend, T* result)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TV : struct, ISimd<TV, T>
+    {
+        if (typeof(TV) == typeof(Simd512<T>))
+        {
+            TV sums = LaneReductions.OfEight<T, TV>(s0, s1, s2, s3, s4, s5, s6, s7);
+            if (count == TV.Count)
+            {
+                TV.Store(TV.MultiplyAdd(sums, TV.Create(sign), addend == null ? default : TV.Load(in *addend, 0)), ref *result, 0);
             }
             else
             {
-                Unsafe.SkipInit(out Eight<T> sums);
-                (sums[0], sums[1], sums[2], sums[3]) = (TV.Sum(s0), TV.Sum(s1), TV.Sum(s2), TV.Sum(s3));
-                (sums[4], sums[5], sums[6], sums[7]) = (TV.Sum(s4), TV.Sum(s5), TV.Sum(s6), TV.Sum(s7));
-                for (int k = 0; k < count; k++)
-                {
-                    result[i + k] = (sign * sums[k]) + (addend == null ? T.Zero : addend[i + k]);
-                }
+                TV.StoreFirst(TV.MultiplyAdd(sums, TV.Create(sign), addend == null ? default : TV.LoadFirst(in *addend, 0, count)), ref *result, 0, count);
+            }
+        }
+        else
+        {
+            Unsafe.SkipInit(out Eight<T> sums);
+            (sums[0], sums[1], sums[2], sums[3]) = (TV.Sum(s0), TV.Sum(s1), TV.Sum(s2), TV.Sum(s3));
+            (sums[4], sums[5], sums[6], sums[7]) = (TV.Sum(s4), TV.Sum(s5), TV.Sum(s6), TV.Sum(s7));
+            for (int k = 0; k < count; k++)
+            {
+                result[k] = (sign * sums[k]) + (addend == null ? T.Zero : addend[k]);
             }
         }
     }

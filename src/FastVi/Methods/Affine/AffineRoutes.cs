@@ -15,7 +15,7 @@ internal static class AffineRoutes
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int size = matrix.Rows;
-        List<Iteration<T>> routes = new(10);
+        List<Iteration<T>> routes = new(8);
         if (size == 0 || !state.Oracle.IsSeparable)
         {
             return routes;

@@ -9,7 +9,7 @@ namespace FastVi;
 internal sealed class PrincipalPivoting<T>(SolveState<T> state, DenseMatrix<T> matrix) : Iteration<T>(state)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private PrincipalTableau<T> _tableau = new(matrix, state.Workspace);
+    private PrincipalTableau<T> _tableau = new(matrix.Block, state.Workspace);
 
     public override string Route => "principal-pivoting";
 

@@ -7,11 +7,8 @@ namespace FastVi;
 // segment is checked to be exactly full, so the store is sound even if another thread writes to the input meanwhile.
 internal sealed partial class ColumnStore<T>
 {
-    /// <summary>A block of a vector of doubles takes 32 KB.</summary>
-    private const int LongestBlock = 4096;
-
-    /// <summary>With fewer entries to a block, the branch at the end of each segment costs more than the cache saves.</summary>
-    private const int ShortestMeanSegment = 64;
+    /// <summary>A vector of doubles with more rows than this leaves the second-level cache.</summary>
+    private const int MostCachedRows = 100_000;
 
     /// <summary>Longer columns are not told apart by the sort.</summary>
     private const int LongestSorted = 255;
@@ -20,15 +17,19 @@ internal sealed partial class ColumnStore<T>
     {
         (Rows, NonZeroCount) = (rows, columnIndices.Length);
 
+        // Cutting a column pays once its segments outweigh the branch that ends each. In a short matrix, blocks for the first-level
+        // cache save little; in a tall one, blocks for the second level save a miss on every entry.
+        (int longestBlock, int shortestSegment) = rows <= MostCachedRows ? (4096, 64) : (32768, 12);
+
         // An even number of equal blocks shares well between threads.
-        int wanted = rows <= LongestBlock ? 1 : 2 * DivideUp(rows, 2 * LongestBlock);
+        int wanted = rows <= longestBlock ? 1 : 2 * DivideUp(rows, 2 * longestBlock);
         BlockLength = 16 * Math.Max(1, DivideUp(DivideUp(rows, wanted), 16));
         Blocks = DivideUp(rows, BlockLength);
 
         int[] counts = CountColumns(columns, rowStarts, columnIndices);
         bool binary = !values.ContainsAnyExcept(T.One);
         (_columnOfSlot, _slotOfColumn) = (GC.AllocateUninitializedArray<int>(columns), GC.AllocateUninitializedArray<int>(columns));
-        _frequentLengths = new int[AssignSlots(counts)];
+        _frequentLengths = new int[AssignSlots(counts, shortestSegment * Math.Max(1, Blocks))];
         int stored = NonZeroCount;
         for (int slot = 0; slot < Frequent; slot++)
         {
@@ -101,9 +102,9 @@ internal sealed partial class ColumnStore<T>
 
     /// <summary>Returns the number of frequent columns.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int AssignSlots(int[] counts)
+    private int AssignSlots(int[] counts, int threshold)
     {
-        int frequent = 0, rare = counts.Length, threshold = ShortestMeanSegment * Math.Max(1, Blocks);
+        int frequent = 0, rare = counts.Length;
         for (int column = 0; column < counts.Length; column++)
         {
             if (counts[column] >= threshold)
@@ -114,7 +115,7 @@ internal sealed partial class ColumnStore<T>
             }
         }
 
-        Span<int> window = stackalloc int[Math.Min(Window, rare)], next = stackalloc int[LongestSorted + 2];
+        Span<int> window = new int[Math.Min(Window, rare)], next = stackalloc int[LongestSorted + 2];
         for (int first = frequent, column = 0; first < counts.Length; first += window.Length)
         {
             window = window[..Math.Min(window.Length, counts.Length - first)];

@@ -7,7 +7,7 @@ namespace FastVi;
 /// A sparse matrix stored once, by columns, so that a product can skip zero coefficients or keep to a working set.
 /// <para>
 /// Each column has a slot. The frequent columns take the first slots and are cut into one segment for each block of rows,
-/// stored block after block, so the block's part of the vector stays in the first-level cache. A rare column is a single
+/// stored block after block, so the block's part of the vector stays in cache. A rare column is a single
 /// segment, and within a window the rare columns are sorted by length, so the processor predicts where each ends.
 /// </para>
 /// <para>The kernels rely on this: the rows of a segment rise, and lie in its block or, for a rare column, in the matrix.</para>
@@ -16,7 +16,7 @@ internal sealed partial class ColumnStore<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>The number of neighbouring rare columns that are sorted together.</summary>
-    public const int Window = 1024;
+    public const int Window = 8192;
 
     private readonly int[] _columnOfSlot, _slotOfColumn, _frequentLengths, _starts, _rows;
 

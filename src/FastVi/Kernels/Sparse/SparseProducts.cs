@@ -11,11 +11,13 @@ internal static class SparseProducts<T>
     /// <summary>Below this many entries, passing the vector between the cores' caches costs what a second thread saves.</summary>
     private const int ParallelEntries = 1 << 18;
 
-    /// <summary>Sums move into a double after this many terms, which keeps float accurate in a column of any length.</summary>
     private const int LongestSum = 4096;
 
+    /// <summary>Starting on a column takes about as long as this many entries.</summary>
+    private const int ColumnCost = 3;
+
     /// <summary>The frequent columns whose sums are on the stack at one time.</summary>
-    private const int Tile = 1024;
+    private const int Tile = 4096;
 
     /// <summary>A window visits its coefficients out of order, so they are fetched in order, this far ahead.</summary>
     private const int NextWindows = 2 * ColumnStore<T>.Window;
@@ -71,8 +73,62 @@ internal static class SparseProducts<T>
         Run(ref job, TeamFor(selection.Entries, team));
     }
 
-    /// <summary>Threads take the rare columns in turns of this many, since their lengths may rise or fall along the matrix.</summary>
-    private static int Turn(ColumnSelection selection, int parts) => parts == 1 ? selection.Count : selection.IsWhole ? ColumnStore<T>.Window : 32;
+    /// <summary>The first frequent or rare column of a part, when all parts have about the same work.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int Share(ColumnStore<T> store, ColumnSelection selection, bool rare, int part, int parts)
+    {
+        (int index, int end) = rare ? (selection.Frequent, selection.Count) : (0, selection.Frequent);
+        if (part == 0 || part == parts)
+        {
+            return part == 0 ? index : end;
+        }
+
+        if (rare && selection.IsWhole)
+        {
+            ReadOnlySpan<int> starts = store.RareStarts;
+            long goal = (starts[^1] - starts[0] + ((long)ColumnCost * (end - index))) * part / parts;
+            while (index < end)
+            {
+                int middle = index + ((end - index) / 2), before = middle - store.Frequent;
+                (index, end) = starts[before] - starts[0] + ((long)ColumnCost * before) < goal ? (middle + 1, end) : (index, middle);
+            }
+
+            return index;
+        }
+
+        long total = 0;
+        for (int i = index; i < end; i++)
+        {
+            total += ColumnCost + store.LengthOf(selection.Slot(i));
+        }
+
+        for (long left = total * part / parts; left > 0; index++)
+        {
+            left -= ColumnCost + store.LengthOf(selection.Slot(index));
+        }
+
+        return index;
+    }
+
+    /// <summary>Sums move into a double every few thousand terms, which keeps float accurate in a column of any length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Dot<TEntries>(ref int rows, ref T values, int start, int end, ref T y)
+        where TEntries : struct, IEntries<T>
+    {
+        if (typeof(T) == typeof(double))
+        {
+            return Real.ToDouble(Segment<T, TEntries>.Dot(ref rows, ref values, start, end, ref y));
+        }
+
+        double sum = 0;
+        for (int stop; start < end; start = stop)
+        {
+            stop = start + Math.Min(LongestSum, end - start);
+            sum += Real.ToDouble(Segment<T, TEntries>.Dot(ref rows, ref values, start, stop, ref y));
+        }
+
+        return sum;
+    }
 
     /// <summary>First the rare columns, shared out by columns; then the frequent ones, shared out by blocks of rows.</summary>
     private ref struct Forward(ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<T> x, Span<T> result, Span<T> scratch) : ITeamJob
@@ -111,11 +167,7 @@ internal static class SparseProducts<T>
             {
                 Span<T> target = part == 0 ? _result : _scratch.Slice((part - 1) * store.Rows, store.Rows);
                 target.Clear();
-                int turn = Turn(_selection, Copies + 1);
-                for (long first = _selection.Frequent + ((long)part * turn); first < _selection.Count; first += (long)(Copies + 1) * turn)
-                {
-                    AddRare<TEntries>((int)first, (int)Math.Min(first + turn, _selection.Count), ref MemoryMarshal.GetReference(target));
-                }
+                AddRare<TEntries>(Share(store, _selection, rare: true, part, Copies + 1), Share(store, _selection, rare: true, part + 1, Copies + 1), ref MemoryMarshal.GetReference(target));
             }
         }
 
@@ -207,7 +259,7 @@ internal static class SparseProducts<T>
         private void Run<TEntries>(int part, int parts)
             where TEntries : struct, IEntries<T>
         {
-            int first = FrequentShare(part, parts), end = FrequentShare(part + 1, parts), turn = Turn(_selection, parts);
+            int first = Share(store, _selection, rare: false, part, parts), end = Share(store, _selection, rare: false, part + 1, parts);
             Span<double> tile = stackalloc double[Math.Min(Tile, end - first)];
             while (first < end)
             {
@@ -224,33 +276,7 @@ internal static class SparseProducts<T>
                 }
             }
 
-            for (long rare = _selection.Frequent + ((long)part * turn); rare < _selection.Count; rare += (long)parts * turn)
-            {
-                SumRare<TEntries>((int)rare, (int)Math.Min(rare + turn, _selection.Count));
-            }
-        }
-
-        /// <summary>The first frequent column of a part, when all parts have about the same number of entries.</summary>
-        private int FrequentShare(int part, int parts)
-        {
-            if (part == 0 || part == parts)
-            {
-                return part == 0 ? 0 : _selection.Frequent;
-            }
-
-            long total = 0;
-            for (int i = 0; i < _selection.Frequent; i++)
-            {
-                total += store.LengthOf(_selection.Slot(i));
-            }
-
-            int index = 0;
-            for (long left = total * part / parts; left > 0; index++)
-            {
-                left -= store.LengthOf(_selection.Slot(index));
-            }
-
-            return index;
+            SumRare<TEntries>(Share(store, _selection, rare: true, part, parts), Share(store, _selection, rare: true, part + 1, parts));
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -264,10 +290,9 @@ internal static class SparseProducts<T>
             for (int i = 0; i < sums.Length; i++)
             {
                 int slot = _selection.Slot(firstIndex + i), start = starts[slot], end = starts[slot + 1];
-                T sum = end - start != count ? Segment<T, TEntries>.Dot(ref rows, ref values, start, end, ref y)
-                    : Simd.Use512 ? Segment<T, TEntries>.DotFull<Simd512<T>>(ref values, start, count, ref Unsafe.Add(ref y, first))
-                    : Segment<T, TEntries>.DotFull<SimdNative<T>>(ref values, start, count, ref Unsafe.Add(ref y, first));
-                sums[i] += Real.ToDouble(sum);
+                sums[i] += end - start != count ? Dot<TEntries>(ref rows, ref values, start, end, ref y) : Real.ToDouble(Simd.Use512
+                    ? Segment<T, TEntries>.DotFull<Simd512<T>>(ref values, start, count, ref Unsafe.Add(ref y, first))
+                    : Segment<T, TEntries>.DotFull<SimdNative<T>>(ref values, start, count, ref Unsafe.Add(ref y, first)));
             }
         }
 
@@ -283,14 +308,8 @@ internal static class SparseProducts<T>
             for (int frequent = store.Frequent; index < endIndex; index++)
             {
                 Prefetch.At(in MemoryMarshal.GetReference(result), index + (nint)NextWindows);
-                int segment = selection.Slot(index) - frequent, start = starts[segment], end = starts[segment + 1];
-                double sum = 0;
-                for (; typeof(T) == typeof(float) && end - start > LongestSum; start += LongestSum)
-                {
-                    sum += Real.ToDouble(Segment<T, TEntries>.Dot(ref rows, ref values, start, start + LongestSum, ref y));
-                }
-
-                result[selection.Positions[index]] = Real.From<T>(sum + Real.ToDouble(Segment<T, TEntries>.Dot(ref rows, ref values, start, end, ref y)));
+                int segment = selection.Slot(index) - frequent;
+                result[selection.Positions[index]] = Real.From<T>(Dot<TEntries>(ref rows, ref values, starts[segment], starts[segment + 1], ref y));
             }
         }
     }

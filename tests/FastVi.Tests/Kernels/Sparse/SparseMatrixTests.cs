@@ -20,9 +20,10 @@ public class SparseMatrixTests
     [Theory]
     [InlineData(4096, 40, false, 1)]
     [InlineData(4097, 40, true, 1)]
-    [InlineData(70, 7000, false, 2)]
+    [InlineData(70, 16_000, false, 2)]
     [InlineData(9000, 170, false, 2)]
     [InlineData(9000, 170, true, 3)]
+    [InlineData(100_001, 8, false, 2)]
     public void ProductsMatchTheirScalarTwinAcrossBlocksAndThreads(int rows, int columns, bool binary, int threads)
     {
         using var team = new WorkerTeam(threads);

@@ -1,0 +1,167 @@
+using System.Runtime.InteropServices;
+using FastVi.TestProblems;
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Storage;
+
+namespace FastVi.Peers;
+
+internal sealed unsafe class LogisticGradientSuite : Suite
+{
+    private const int Rounds = 15;
+
+    public override string Name => "logistic-gradient";
+
+    public override string Method =>
+        "The gradient of the logistic loss in double, at a point with no zero entry, so that FastVi skips no column. Eigen (`-O3 -march=native`, vectorised exp) " +
+        "and SciPy hold both storage orders and use the faster for each product; MathNet.Numerics holds the matrix and its transpose. The tenth has the same columns and a tenth of the rows. " +
+        "Memory is the caller's CSR arrays plus all that building the matrix allocates, over those arrays; the vectors are all that the model and an `auto` solver allocate, " +
+        "of which up to 1.3 MB is fixed scratch. No loss from a second thread is taken as 0.95, which allows for noise.";
+
+    public override IEnumerable<Row> Run()
+    {
+        var eigen = new NativePeer("logistic_eigen.cpp", "-I/usr/include/eigen3");
+        MathNet.Numerics.Control.UseSingleThread();
+        using var team = new WorkerTeam(2);
+        List<Row> rows = [], real = [];
+        foreach (string path in ((string[])["a9a", "ijcnn1.bz2", "news20.bz2"]).Select(file => DataFile("libsvm/" + file)).OfType<string>())
+        {
+            using var ours = new Gradient(LogisticData.Read(path), team);
+            real.Add(AgainstEigen(ours, eigen));
+            rows.AddRange([real[^1], AgainstSciPy(ours), AgainstMathNet(ours), TwoThreads(ours, 0.95), Memory(ours.Data)]);
+        }
+
+        if (real.Count == 3)
+        {
+            rows.Add(new("Geometric mean of the three", "", "Eigen", GeometricMean(real.Select(row => row.Ratio!.Value)), Target.AtLeast(1.5)));
+        }
+
+        foreach (double scale in (double[])[0.01, 0.25, 0.6])
+        {
+            using var small = new Gradient(LogisticData.From(GeneratedData.A9a(scale)), team);
+            rows.Add(TwoThreads(small, 0.95));
+        }
+
+        foreach (Func<double, int, GeneratedData> generate in (Func<double, int, GeneratedData>[])[GeneratedData.RealSim, GeneratedData.KddaT])
+        {
+            using Gradient ours = new(LogisticData.From(generate(1, 1)), team), tenth = new(LogisticData.From(generate(0.1, 1)), team);
+            rows.AddRange([AgainstEigen(ours, eigen), TwoThreads(ours, 1.6), Memory(ours.Data)]);
+            double[] times = Timing.Interleaved(Rounds, ours.Alone, tenth.Alone);
+            rows.Add(new($"{ours.Data.Name}, ten times the nonzeros", Timing.Format(times[0]), $"a tenth {Timing.Format(times[1])}", times[0] / times[1], Target.AtMost(13)));
+        }
+
+        return rows;
+    }
+
+    private static Row AgainstEigen(Gradient ours, NativePeer eigen)
+    {
+        using var data = new NativeLogisticData(eigen, ours.Data);
+        var gradient = (delegate* unmanaged<nint, int, double*, double*, void>)eigen.Function("gradient");
+        double[] theirs = new double[ours.Point.Length];
+        double[] times = Timing.Interleaved(Rounds, [ours.Alone, .. Enumerable.Range(0, 4).Select(layout => (Action)(() => Peer(layout)))]);
+        return Compare(ours, "Eigen", theirs, times[0], times[1..].Min()) with { Target = Target.AtLeast(1) };
+
+        void Peer(int layout)
+        {
+            fixed (double* point = ours.Point, result = theirs)
+            {
+                gradient(data.Handle, layout, point, result);
+            }
+        }
+    }
+
+    private static Row AgainstSciPy(Gradient ours)
+    {
+        using var file = new FileStream(Path.GetTempFileName(), FileMode.Create, FileAccess.Write, FileShare.Read, 0, FileOptions.DeleteOnClose);
+        ours.Data.Write(file);
+        file.Write(MemoryMarshal.AsBytes(ours.Point.AsSpan()));
+        using var scipy = new PythonPeer("logistic_gradient.py", file.Name);
+        double[] theirs = scipy.Ask("gradient"), times = Timing.Interleaved(Rounds, [() => Timing.Seconds(ours.Alone, 3) / 3, () => scipy.Ask("time")[0]]);
+        return Compare(ours, "SciPy", theirs, times[0], times[1]);
+    }
+
+    private static Row AgainstMathNet(Gradient ours)
+    {
+        LogisticData data = ours.Data;
+        Matrix<double> matrix = Matrix<double>.Build.Sparse(
+            SparseCompressedRowMatrixStorage<double>.OfCompressedSparseRowFormat(data.Rows, data.Columns, data.Values.Length, data.Starts, data.Indices, data.Values));
+        Matrix<double> transposed = matrix.Transpose();
+        double[] scores = new double[data.Rows], theirs = new double[data.Columns];
+        Vector<double> point = Vector<double>.Build.Dense(ours.Point), slopes = Vector<double>.Build.Dense(scores), result = Vector<double>.Build.Dense(theirs);
+        double[] times = Timing.Interleaved(Rounds, ours.Alone, () =>
+        {
+            matrix.Multiply(point, slopes);
+            for (int i = 0; i < scores.Length; i++)
+            {
+                scores[i] = -data.Labels[i] * MathNet.Numerics.SpecialFunctions.Logistic(-data.Labels[i] * scores[i]);
+            }
+
+            transposed.Multiply(slopes, result);
+        });
+        return Compare(ours, "MathNet.Numerics", theirs, times[0], times[1]);
+    }
+
+    private static Row Compare(Gradient ours, string peer, double[] theirs, double ourTime, double theirTime)
+    {
+        RequireAgreement($"{ours.Data.Name} against {peer}", ours.Result, theirs, 1e-11);
+        return new(ours.Data.Name, Timing.Format(ourTime), $"{peer} {Timing.Format(theirTime)}", theirTime / ourTime);
+    }
+
+    private static Row TwoThreads(Gradient ours, double target)
+    {
+        double[] times = Timing.Interleaved(2 * Rounds, ours.Alone, ours.OnTeam);
+        RequireAgreement($"{ours.Data.Name} on two threads", ours.TeamResult, ours.Result, 1e-12);
+        return new($"{ours.Data.Name}, two threads", Timing.Format(times[1]), $"one thread {Timing.Format(times[0])}", times[0] / times[1], Target.AtLeast(target));
+    }
+
+    private static Row Memory(LogisticData data)
+    {
+        double plain = (12.0 * data.Values.Length) + (4.0 * data.Starts.Length), before = GC.GetAllocatedBytesForCurrentThread(), vectors = 0;
+        SparseMatrix<double> matrix = data.Matrix();
+        double matrixBytes = GC.GetAllocatedBytesForCurrentThread() - before;
+
+        // The first solvers empty the pool, so that the last shows all that it rents.
+        List<Solver<double>> solvers = [];
+        for (double last = -1; vectors > last;)
+        {
+            (last, before) = (vectors, GC.GetAllocatedBytesForCurrentThread());
+            solvers.Add(Solver.Create(new LogisticRegression<double>(matrix, data.Labels, 1)));
+            vectors = GC.GetAllocatedBytesForCurrentThread() - before;
+        }
+
+        solvers.ForEach(solver => solver.Dispose());
+        return new($"{data.Name}, memory", $"matrix {matrixBytes / 1e6:0.0} MB, vectors {vectors / 1e6:0.0} MB", $"CSR {plain / 1e6:0.0} MB", (plain + matrixBytes) / plain, Target.AtMost(2.5));
+    }
+
+    /// <summary>The operator as a solver holds it, on one thread and on the team.</summary>
+    private sealed class Gradient : IDisposable
+    {
+        private readonly Workspace _single = new(), _shared;
+        private readonly IOperator<double> _alone, _onTeam;
+
+        public Gradient(LogisticData data, WorkerTeam team)
+        {
+            var random = new Random(1);
+            IOperator<double> loss = new LogisticRegression<double>(data.Matrix(), data.Labels, 1).Operator;
+            (Data, Result, TeamResult, _shared) = (data, new double[data.Columns], new double[data.Columns], new(team));
+            (_alone, _onTeam, Point) = (_single.Bind(loss), _shared.Bind(loss), [.. Result.Select(_ => 0.2 * (random.NextDouble() - 0.5))]);
+        }
+
+        public LogisticData Data { get; }
+
+        public double[] Point { get; }
+
+        public double[] Result { get; }
+
+        public double[] TeamResult { get; }
+
+        public void Alone() => _alone.Evaluate(Point, Result);
+
+        public void OnTeam() => _onTeam.Evaluate(Point, TeamResult);
+
+        public void Dispose()
+        {
+            _single.Dispose();
+            _shared.Dispose();
+        }
+    }
+}

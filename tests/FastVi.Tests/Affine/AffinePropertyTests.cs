@@ -43,6 +43,27 @@ public class AffinePropertyTests
     }
 
     [Fact]
+    public void WhatPooledMemoryHeldChangesNothing()
+    {
+        for (int seed = 0; seed < 200; seed++)
+        {
+            var drawn = new RandomAffine(seed, 12, seed % 2 == 0 ? null : MatrixKind.NotMonotone);
+            Assert.Equal(SolveAfter(double.NaN), SolveAfter(-1e300));
+
+            (SolveResult, string) SolveAfter(double leftover)
+            {
+                using (var workspace = new Workspace())
+                {
+                    Enumerable.Range(0, 15).ToList().ForEach(_ => workspace.Rent<double>(512).Span.Fill(leftover));
+                }
+
+                (_, double[] x, SolveResult result) = Solve<double>(drawn);
+                return (result, string.Join(' ', x));
+            }
+        }
+    }
+
+    [Fact]
     public void SmallProblemsThatAreNotMonotoneAreSolved()
     {
         int byPaths = 0;

@@ -110,6 +110,7 @@ public class AffineRouteTests
             SolveResult result = solver.Solve(x);
             Assert.NotEqual(SolveStatus.Converged, result.Status);
             Assert.InRange(result.Iterations, 1, 5000);
+            Assert.NotEqual("block-pivoting", result.Route); // A huge point must not pass for one solved to rounding.
             Assert.All(x, entry => Assert.True(T.IsFinite(entry)));
         }
     }

@@ -45,6 +45,9 @@ internal sealed class AffineModel<T>
 
     public bool HasKinks { get; private set; }
 
+    /// <summary>The rounding error of a scaled residual, as a share of the scaled point.</summary>
+    private static double RoundingShare => 8 * Real.Epsilon<T>();
+
     /// <summary>The scale of an unknown once the ridge is on the diagonal.</summary>
     public static double WithRidge(double scale, double ridge) => ridge == 0 ? scale : scale / Math.Sqrt(1 + (ridge * scale * scale));
 
@@ -88,21 +91,24 @@ internal sealed class AffineModel<T>
 
     /// <summary>
     /// Evaluates G at a feasible point, and makes that the iterate if its scaled residual is below <paramref name="share"/>
-    /// of the iterate's, or not far above and its plain one is on target. Returns the scaled one and that ratio. The plain
-    /// residual alone is no guide: with a large F it is the distance to the bounds, however good the point.
+    /// of the iterate's, or not far above and its plain one is on target. The plain residual alone is no guide: with a large
+    /// F it is the distance to the bounds, however good the point. Rounding errors count against a point, so one that is
+    /// huge gains nothing by them. Returns the scaled residual, and its ratio to the iterate's.
     /// </summary>
     public (double Residual, double Ratio) Offer(ReadOnlySpan<double> point, Span<double> value, ReadOnlySpan<double> scales, double share = 1)
     {
         _state.EnsureValue();
         Evaluate(point, value);
-        double residual = ScaledResidual(_state.Next, _state.NextValue, scales), ratio = residual / ScaledResidual(_state.Point, _state.Value, scales);
-        if (ratio < 4 && _state.Oracle.NaturalResidual(_state.Next, _state.NextValue, 1) is var plain && double.IsFinite(plain)
-            && (ratio < share || (plain <= _state.Target && plain < _state.Residual)))
+        (double residual, double size, _) = Measure(_state.Next, _state.NextValue, scales);
+        (double before, double sizeBefore, _) = Measure(_state.Point, _state.Value, scales);
+        double charged = residual + (size > 2 * sizeBefore ? 4 * RoundingShare * size : 0);
+        if (charged < 4 * before && _state.Oracle.NaturalResidual(_state.Next, _state.NextValue, 1) is var plain && double.IsFinite(plain)
+            && (charged < share * before || (plain <= _state.Target && plain < _state.Residual)))
         {
             _state.MoveEvaluated();
         }
 
-        return (residual, ratio);
+        return (residual, residual / before);
     }
 
     /// <summary>Makes the working point the iterate whatever its residual, if that is finite. For a route that descends by another measure.</summary>
@@ -119,37 +125,31 @@ internal sealed class AffineModel<T>
     }
 
     /// <summary>The largest entry of the iterate's natural residual, in units where the matrix has entries of size 1.</summary>
-    public double ScaledResidual(ReadOnlySpan<double> scales) => ScaledResidual(_state.Point, _state.Value, scales);
+    public double ScaledResidual(ReadOnlySpan<double> scales) => Measure(_state.Point, _state.Value, scales).Residual;
 
     /// <summary>Whether the iterate's residual is no more than the rounding errors of F there.</summary>
     public bool IsSolvedToRounding(ReducedSystem<T> system)
     {
         _state.EnsureValue();
-        ReadOnlySpan<double> scales = system.Scales, ridge = Ridge;
-        ReadOnlySpan<T> x = _state.Point;
-        double largest = 0, squares = 0;
-        for (int i = 0; i < Size; i++)
-        {
-            double size = Math.Abs(Real.ToDouble(x[i])) / WithRidge(scales[i], ridge[i]);
-            (largest, squares) = (Math.Max(largest, size), squares + (size * size));
-        }
-
-        return ScaledResidual(scales) <= 8 * Real.Epsilon<T>() * Math.Min(Math.Sqrt(squares), Math.Sqrt(system.LongestRow) * largest);
+        (double residual, double largest, double norm) = Measure(_state.Point, _state.Value, system.Scales);
+        return residual <= RoundingShare * Math.Min(norm, Math.Sqrt(system.LongestRow) * largest);
     }
 
-    private double ScaledResidual(ReadOnlySpan<T> point, ReadOnlySpan<T> f, ReadOnlySpan<double> scales)
+    /// <summary>In scaled units: the largest entry of the natural residual, that of the point, and the point's norm.</summary>
+    private (double Residual, double Largest, double Norm) Measure(ReadOnlySpan<T> point, ReadOnlySpan<T> f, ReadOnlySpan<double> scales)
     {
         ReadOnlySpan<double> lower = Lower, upper = Upper, kinks = Kink, ridge = Ridge;
-        double largest = 0;
+        double residual = 0, largest = 0, squares = 0;
         for (int i = 0; i < point.Length; i++)
         {
-            double x = Real.ToDouble(point[i]), scale = WithRidge(scales[i], ridge[i]), step = scale * scale;
+            double x = Real.ToDouble(point[i]), scale = WithRidge(scales[i], ridge[i]), step = scale * scale, inverse = 1 / scale, size = Math.Abs(x) * inverse;
             double forward = step * (Real.ToDouble(f[i]) + (ridge[i] * x)), kink = step * kinks[i];
             double unbounded = double.MaxNative(forward - kink, double.MinNative(forward + kink, x));
-            largest = double.MaxNative(largest, Math.Abs(double.MaxNative(x - upper[i], double.MinNative(x - lower[i], unbounded))) / scale);
+            residual = double.MaxNative(residual, Math.Abs(double.MaxNative(x - upper[i], double.MinNative(x - lower[i], unbounded))) * inverse);
+            (largest, squares) = (double.MaxNative(largest, size), squares + (size * size));
         }
 
-        return VectorMath.AllFinite(f) ? largest : double.NaN;
+        return (VectorMath.AllFinite(f) ? residual : double.NaN, largest, Math.Sqrt(squares));
     }
 
     private Span<double> Vector(int index) => _memory.Span.Slice(index * Size, Size);

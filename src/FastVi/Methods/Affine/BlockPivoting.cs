@@ -25,7 +25,7 @@ internal sealed class BlockPivoting<T>(SolveState<T> state, AffineModel<T> model
     private (int Idle, int InAll) MostSteps => system.IsExact ? (4, 30) : (20, 5000);
 
     /// <summary>A step that grows more than this has met a nearly singular block.</summary>
-    private static double SuspectGrowth => typeof(T) == typeof(double) ? 1e6 : 1e3;
+    private static double SuspectGrowth => typeof(T) == typeof(double) ? 1e6 : 1e2;
 
     public override void Advance(long j)
     {

@@ -40,7 +40,7 @@ internal sealed class ProjectedConjugateGradient<T>(SolveState<T> state, AffineM
         for (int product = 0; product < system.ProductsPerSlice && !Exhausted && !isDue; product++)
         {
             Exhausted = !system.TrySpendProduct() || !(_isSearching ? TrySearch() : TryStep());
-            isDue = !_isSearching && (_steps % StepsPerMove == 0 || State.Residual * Math.Sqrt(_square / _squareAtMove) <= State.Target);
+            isDue = !_isSearching && (_steps % StepsPerMove == 0 || Math.Sqrt(_square / _squareAtMove) <= (State.Residual > State.Target ? State.Target / State.Residual : 0.5));
         }
 
         if ((isDue && _steps > before) || (Exhausted && _steps > 0))

@@ -4,20 +4,26 @@ using FastVi.IO;
 namespace FastVi.Cli;
 
 /// <summary>What one side measured for one benchmark.</summary>
-/// <param name="Nanoseconds">The time of a call in each iteration, sorted. Empty if the benchmark failed.</param>
+/// <param name="Runs">The runs, fastest first, each with the sorted nanoseconds of a call in its iterations. None if the benchmark failed.</param>
 /// <param name="Bytes">Allocated by a call: the metric BytesPerCall, or else the memory diagnoser's figure, if any.</param>
 /// <param name="Evaluations">The metric of that name, if any.</param>
-internal sealed record BenchmarkResult(double[] Nanoseconds, double? Bytes, double? Evaluations)
+internal sealed record BenchmarkResult(double[][] Runs, double? Bytes, double? Evaluations)
 {
-    public bool Failed => Nanoseconds.Length == 0;
+    public bool Failed => Runs.Length == 0;
 
-    public double Median => (Nanoseconds[(Nanoseconds.Length - 1) / 2] + Nanoseconds[Nanoseconds.Length / 2]) / 2;
+    public double[] FastestRun => Runs[0];
 
-    /// <summary>Noise only adds time and stray bytes, so of several runs the least counts. A failure or a higher count is never noise.</summary>
+    public double[] MiddleRun => Runs[(Runs.Length - 1) / 2];
+
+    public double Median => MedianOf(FastestRun);
+
+    /// <summary>Noise only adds stray bytes, so of several runs the least counts. A failure or a higher count is never noise.</summary>
     public BenchmarkResult With(BenchmarkResult other) => new(
-        Failed || other.Failed ? [] : (Median <= other.Median ? this : other).Nanoseconds,
+        Failed || other.Failed ? [] : [.. Runs.Concat(other.Runs).OrderBy(MedianOf)],
         new[] { Bytes, other.Bytes }.Min(),
         new[] { Evaluations, other.Evaluations }.Max());
+
+    private static double MedianOf(double[] sorted) => (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
 }
 
 /// <summary>One side of a comparison: a JSON report of BenchmarkDotNet, or all those in a folder and below it.</summary>
@@ -54,7 +60,7 @@ internal sealed class BenchmarkResults
         double[] samples = [.. Items(Field(statistics, "OriginalValues")).Select(sample => Amount(sample)!.Value).Order()];
         return statistics is not null && samples.Length == 0
             ? throw new FormatException("A benchmark has Statistics without OriginalValues.")
-            : new(samples, Metric("BytesPerCall") ?? Amount(Field(Field(benchmark, "Memory"), "BytesAllocatedPerOperation")), Metric("Evaluations"));
+            : new(samples.Length > 0 ? [samples] : [], Metric("BytesPerCall") ?? Amount(Field(Field(benchmark, "Memory"), "BytesAllocatedPerOperation")), Metric("Evaluations"));
 
         double? Metric(string id) =>
             Amount(Field(Items(Field(benchmark, "Metrics")).FirstOrDefault(metric => Field(Field(metric, "Descriptor"), "Id")?.GetString() == id), "Value"));

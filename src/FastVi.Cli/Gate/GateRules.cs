@@ -19,7 +19,8 @@ internal sealed record GateRules(double Threshold, bool AllowAllocations)
             yield break;
         }
 
-        if (before is { Failed: false } && IsSlower(name, before.Nanoseconds, after.Nanoseconds))
+        // The fastest runs discount the head's bad luck, and the middle ones the base's good luck.
+        if (before is { Failed: false } && IsSlower(name, before.FastestRun, after.FastestRun) && IsSlower(name, before.MiddleRun, after.MiddleRun))
         {
             yield return "slower";
         }

@@ -68,6 +68,18 @@ public sealed class GateTests : IDisposable
         Assert.Equal(1, ToolRun.Of("gate", before, _folder.PathOf("head")).ExitCode);
     }
 
+    [Theory]
+    [InlineData(150, 0)]
+    [InlineData(110, 1)]
+    public void OneLuckyRunOfTheBaseIsNoSlowdown(double otherRuns, int exitCode)
+    {
+        Directory.CreateDirectory(_folder.PathOf("base"));
+        Report("base/1.json", Benchmark("A", otherRuns));
+        Report("base/2.json", Benchmark("A", 100));
+        Report("base/3.json", Benchmark("A", otherRuns));
+        Assert.Equal(exitCode, ToolRun.Of("gate", _folder.PathOf("base"), Report("head.json", Benchmark("A", 150))).ExitCode);
+    }
+
     [Fact]
     public void AFastJobDoesNotHideASlowOne() =>
         Assert.Equal(1, Gate([Benchmark("A", job: "x"), Benchmark("A", 200, job: "y")], [Benchmark("A", job: "x"), Benchmark("A", 400, job: "y")]).ExitCode);

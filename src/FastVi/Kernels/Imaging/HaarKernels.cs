@@ -8,7 +8,11 @@ namespace FastVi;
 internal readonly record struct Butterfly<T>(T C, T S)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    public static Butterfly<T> Balanced => new(Real.From<T>(0.70710678118654757), Real.From<T>(0.70710678118654757));
+    public static Butterfly<T> Balanced
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(Real.From<T>(0.70710678118654757), Real.From<T>(0.70710678118654757));
+    }
 
     /// <summary>The one that finds no detail in a constant, where a and b stand for these numbers of pixels.</summary>
     public static Butterfly<T> Joining(double first, double second) =>
@@ -25,8 +29,6 @@ internal readonly record struct Butterfly<T>(T C, T S)
 internal static class HaarKernels<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private static T RootHalf => Butterfly<T>.Balanced.C;
-
     /// <summary>Rows to coefficients, with one butterfly for the rows and one for the last pair of columns.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Analyse(ReadOnlySpan<T> top, ReadOnlySpan<T> bottom, Butterfly<T> rows, Butterfly<T> lastPair, Span<T> mean, Span<T> across, Span<T> down, Span<T> diagonal)
@@ -85,7 +87,7 @@ internal static class HaarKernels<T>
         }
 
         Operands at = operands;
-        TV c = TV.Create(rows.C * RootHalf), s = TV.Create(rows.S * RootHalf), minusC = default(TV) - c;
+        TV c = TV.Create(rows.C * Butterfly<T>.Balanced.C), s = TV.Create(rows.S * Butterfly<T>.Balanced.S), minusC = default(TV) - c;
         for (nuint next = 0, n = (nuint)TV.Count, last = (nuint)pairs - n; next < (nuint)pairs; next += n)
         {
             nuint i = Math.Min(next, last);
@@ -112,7 +114,7 @@ internal static class HaarKernels<T>
         }
 
         Operands at = operands;
-        TV c = TV.Create(rows.C * RootHalf), s = TV.Create(rows.S * RootHalf), minusC = default(TV) - c;
+        TV c = TV.Create(rows.C * Butterfly<T>.Balanced.C), s = TV.Create(rows.S * Butterfly<T>.Balanced.S), minusC = default(TV) - c;
         for (nuint next = 0, n = (nuint)TV.Count, last = (nuint)pairs - n; next < (nuint)pairs; next += n)
         {
             nuint i = Math.Min(next, last);

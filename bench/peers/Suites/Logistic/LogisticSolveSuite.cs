@@ -16,9 +16,10 @@ internal sealed unsafe class LogisticSolveSuite : Suite
 
     public override string Method =>
         "L1 logistic regression with weight 0.005‖Aᵀb‖∞, on one thread, until the objective is within 1e-6 of the optimum, relative; a duality gap certifies the optimum. " +
-        "Each side halves its tolerance until it gets there, and is timed at that tolerance. FastVi's time runs from plain CSR arrays and covers building the matrix, the model and the solver. " +
+        "Each side halves its tolerance (ML.NET quarters it) until it gets there, and is timed at that tolerance. FastVi's time runs from plain CSR arrays and covers building the matrix, the model and the solver. " +
         "LIBLINEAR (`-s 6`, Debian's build) is timed over `train`, from its own format. ML.NET's L1 L-BFGS is timed over `Fit`, from cached rows; it computes in float and always fits " +
-        "an intercept, so in its rows FastVi fits one too. A peer is given up once one solve takes 2.5 s or its tolerance is spent. No constant of `auto` was chosen on the generated sets.";
+        "an intercept, so in its rows FastVi fits one too. Garbage is collected between rounds, untimed. " +
+        "A peer is given up once one solve takes 2.5 s or its tolerance is spent. The generated sets were not used in choosing the constants of `auto`.";
 
     public override IEnumerable<Row> Run()
     {
@@ -46,7 +47,7 @@ internal sealed unsafe class LogisticSolveSuite : Suite
         using var native = new NativeLogisticData(liblinear, data);
         var solve = (delegate* unmanaged<nint, double, double, double*, void>)liblinear.Function("solve");
         var race = new Race(data, intercept: false);
-        Row row = race.Against("LIBLINEAR", 0.1, tolerance =>
+        Row row = race.Against("LIBLINEAR", 0.1, 2, tolerance =>
         {
             double[] weights = new double[data.Columns];
             fixed (double* result = weights)
@@ -71,7 +72,7 @@ internal sealed unsafe class LogisticSolveSuite : Suite
             return new Example { Label = label > 0, Features = new(data.Columns, values.Length, values, data.Indices[entries]) };
         }), schema));
         var race = new Race(data, intercept: true);
-        return race.Against("ML.NET", 1e-4, tolerance =>
+        return race.Against("ML.NET", 1e-5, 4, tolerance =>
         {
             LinearBinaryModelParameters model = context.BinaryClassification.Trainers.LbfgsLogisticRegression(new LbfgsLogisticRegressionBinaryTrainer.Options
             {
@@ -113,29 +114,36 @@ internal sealed unsafe class LogisticSolveSuite : Suite
 
         public double L1 => _judge.L1;
 
-        public Row Against(string peer, double loosest, Contender theirs)
+        public Row Against(string peer, double loosest, double factor, Contender theirs)
         {
-            (double ourTolerance, double ourError, _) = Tighten(Solve, 16 * L1);
-            (double tolerance, double error, double seconds) = Tighten(theirs, loosest);
+            (double ourTolerance, double ourError, _) = Tighten(Solve, 16 * L1, 2);
+            (double tolerance, double error, double seconds) = Tighten(theirs, loosest, factor);
             if (!(ourError <= Accuracy))
             {
                 throw new InvalidOperationException($"{_data.Name}: FastVi is still {ourError:G2} off.");
             }
 
             string work = _data.Name + (_intercept ? ", with an intercept" : "");
-            Action ours = () => Solve(ourTolerance);
+            Func<double> ours = () => Collected(() => Solve(ourTolerance));
             if (!(error <= Accuracy))
             {
-                return new(work, Timing.Format(Timing.Interleaved(9, ours)[0]), $"{peer} is still {error:0.0e0} off after {Timing.Format(seconds)}", null);
+                return new(work, Timing.Format(Timing.Interleaved(9, [ours])[0]), $"{peer} is still {error:0.0e0} off after {Timing.Format(seconds)}", null);
             }
 
-            double[] times = Timing.Interleaved(seconds < 0.15 ? 21 : 5, ours, () => theirs(tolerance));
+            double[] times = Timing.Interleaved(seconds < 0.2 ? 21 : 3, [ours, () => Collected(() => theirs(tolerance))]);
             return new(work, Timing.Format(times[0]), $"{peer} {Timing.Format(times[1])}", times[1] / times[0]);
         }
 
-        private (double Tolerance, double Error, double Seconds) Tighten(Contender contender, double loosest)
+        /// <summary>Frees the last round's memory first, so that managed code reuses its pages as malloc does.</summary>
+        private static double Collected(Action solve)
         {
-            for (double tolerance = loosest; ; tolerance /= 2)
+            GC.Collect();
+            return Timing.Seconds(solve);
+        }
+
+        private (double Tolerance, double Error, double Seconds) Tighten(Contender contender, double loosest, double factor)
+        {
+            for (double tolerance = loosest; ; tolerance /= factor)
             {
                 double[] weights = [];
                 double seconds = Timing.Seconds(() => weights = contender(tolerance)), error = (_judge.Objective(weights)!.Value / _optimum) - 1;

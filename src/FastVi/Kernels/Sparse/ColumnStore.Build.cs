@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using static System.FormattableString;
 
 namespace FastVi;
@@ -206,7 +207,9 @@ internal sealed partial class ColumnStore<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Distribute(int firstRow, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values, int[] cursors)
     {
-        (int[] rows, T[] stored) = (_rows, _values);
+        // With many columns the writes miss the cache, and stores alone would wait for one miss at a time.
+        const int Lookahead = 24;
+        (int[] rows, T[] stored, bool scattered) = (_rows, _values, Columns > 1024);
         for (int i = 0; i < rowStarts.Length - 1; i++)
         {
             int start = rowStarts[i], row = firstRow + i;
@@ -214,6 +217,13 @@ internal sealed partial class ColumnStore<T>
             ReadOnlySpan<T> entries = values.Slice(start, columns.Length);
             for (int k = 0; k < columns.Length; k++)
             {
+                if (scattered && (uint)(start + k + Lookahead) < (uint)columnIndices.Length)
+                {
+                    int later = cursors[columnIndices[start + k + Lookahead]];
+                    Prefetch.At(in rows[0], later);
+                    Prefetch.At(in MemoryMarshal.GetArrayDataReference(stored), later);
+                }
+
                 int place = cursors[columns[k]]++;
                 rows[place] = row;
                 if (stored.Length != 0)

@@ -74,7 +74,7 @@ internal abstract class RowLoss<T> : IGradient<T>, IScaleTest<T>
     public bool Passes(in SeparableForm<T> term, ReadOnlySpan<T> x, ReadOnlySpan<T> value)
     {
         ReadOnlySpan<T> norms = SquaredNorms();
-        double bound = ValueAtZero() * (typeof(T) == typeof(double) ? 1e-18 : 1e-8);
+        double bound = ValueAtZero() * (typeof(T) == typeof(double) ? 1e-18 : 1e-10);
         for (int j = 0; j < x.Length && bound > 0; j++)
         {
             double entry = Real.ToDouble(x[j]), weight = term.WeightAt(j), l1 = weight * term.L1;

@@ -64,7 +64,7 @@ internal sealed unsafe class DenseSuite : Suite
         {
             string work = $"{(transposed ? "Aᵀx" : "Ax")}, n = {n}, two threads";
             double[] seconds = Timing.Interleaved(Rounds, Products(shared, transposed, x, together), Products(matrix, transposed, x, alone));
-            RequireAgreement(work, together, alone, 0);
+            RequireAgreement(work, together, alone, 1e-13);
 
             // Below the size at which threads are used both sides run the same code, so only noise parts them.
             yield return new(work, Timing.Format(seconds[0] / CallsFor(n)), $"one thread {Timing.Format(seconds[1] / CallsFor(n))}", seconds[1] / seconds[0], Target.AtLeast(n >= 1000 ? 1.6 : 0.95));

@@ -10,6 +10,7 @@ public sealed class DenseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator
 {
     private readonly DenseBlock<T> _entries;
     private readonly WorkerTeam? _team;
+    private readonly Buffer<T> _partialSums;
 
     /// <summary>Copies a matrix that is stored row after row.</summary>
     /// <param name="rows">The number of rows.</param>
@@ -34,8 +35,8 @@ public sealed class DenseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator
         _entries = new DenseBlock<T>(Rows, Columns, DenseBlock<T>.Flatten(entries), nameof(entries));
     }
 
-    private DenseMatrix(DenseMatrix<T> shared, WorkerTeam team)
-        : base(shared.Rows, shared.Columns) => (_entries, _team) = (shared._entries, team);
+    private DenseMatrix(DenseMatrix<T> shared, WorkerTeam team, Buffer<T> partialSums)
+        : base(shared.Rows, shared.Columns) => (_entries, _team, _partialSums) = (shared._entries, team, partialSums);
 
     internal ref readonly DenseBlock<T> Block => ref _entries;
 
@@ -51,7 +52,9 @@ public sealed class DenseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator
     }
 
     LinearOperator<T> IBindable<LinearOperator<T>>.Bind(Workspace workspace) =>
-        workspace.Team is { } team && DenseProducts<T>.IsWorthSharing(_entries) ? new DenseMatrix<T>(this, team) : this;
+        workspace.Team is { } team && DenseProducts<T>.IsWorthSharing(_entries)
+            ? new DenseMatrix<T>(this, team, workspace.Rent<T>(DenseProducts<T>.PartialSumsLength(_entries, team)))
+            : this;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal ReadOnlySpan<T> Row(int row) => _entries.Row(row);
@@ -63,5 +66,5 @@ public sealed class DenseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator
     protected override void MultiplyCore(ReadOnlySpan<T> x, Span<T> result) => DenseProducts<T>.Multiply(_entries, x, default, result, _team);
 
     /// <inheritdoc/>
-    protected override void MultiplyTransposedCore(ReadOnlySpan<T> x, Span<T> result) => DenseProducts<T>.MultiplyTransposed(_entries, x, result, _team);
+    protected override void MultiplyTransposedCore(ReadOnlySpan<T> x, Span<T> result) => DenseProducts<T>.MultiplyTransposed(_entries, x, result, _team, _partialSums);
 }

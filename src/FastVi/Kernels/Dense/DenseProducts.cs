@@ -3,9 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace FastVi;
 
-/// <summary>
-/// The checked entry to the dense products. Threads split the result, never a sum, so the bits do not depend on their number.
-/// </summary>
+/// <summary>The checked entry to the dense products.</summary>
 internal static unsafe class DenseProducts<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -13,6 +11,12 @@ internal static unsafe class DenseProducts<T>
     private const int ParallelBytes = 3 << 19;
 
     private const int FirstCacheBytes = 48 << 10, SecondCacheBytes = 1 << 20;
+
+    /// <summary>A thread's share of a result is whole cache lines.</summary>
+    private const int Grain = 16;
+
+    /// <summary>A row for each thread but the first, or none if the matrix has too few rows to share.</summary>
+    public static int PartialSumsLength(in DenseBlock<T> a, WorkerTeam team) => a.Rows < 4 * Grain * team.ThreadCount ? 0 : (team.ThreadCount - 1) * a.Stride;
 
     public static bool IsWorthSharing(in DenseBlock<T> a) => (long)a.Rows * a.Stride * sizeof(T) >= ParallelBytes;
 
@@ -29,7 +33,7 @@ internal static unsafe class DenseProducts<T>
 
         fixed (T* entries = a.Entries, input = x, shift = addend, output = result)
         {
-            if (IsBestReadInOrder(a))
+            if (IsBestReadInOrder(a, shortestRowBytes: 1280))
             {
                 if (Simd.Use512)
                 {
@@ -46,21 +50,22 @@ internal static unsafe class DenseProducts<T>
             }
             else
             {
-                var job = new Job(transposed: false, entries, a.Stride, a.Rows, a.Columns, input, shift, output);
+                var job = new ForwardJob(entries, a.Stride, a.Rows, a.Columns, input, shift, output);
                 team.Run(ref job);
             }
         }
     }
 
-    /// <summary>result ← Aᵀx.</summary>
+    /// <summary>result ← Aᵀx. A team needs scratch of <see cref="PartialSumsLength"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void MultiplyTransposed(in DenseBlock<T> a, ReadOnlySpan<T> x, Span<T> result, WorkerTeam? team)
+    public static void MultiplyTransposed(in DenseBlock<T> a, ReadOnlySpan<T> x, Span<T> result, WorkerTeam? team, Span<T> partialSums)
     {
+        Require.Length(partialSums, team is null ? 0 : PartialSumsLength(a, team));
         Require.Length(x, a.Rows);
         Require.Length(result, a.Columns);
-        fixed (T* entries = a.Entries, input = x, output = result)
+        fixed (T* entries = a.Entries, input = x, others = partialSums, output = result)
         {
-            if (IsBestReadInOrder(a))
+            if (IsBestReadInOrder(a, shortestRowBytes: 384))
             {
                 if (Simd.Use512)
                 {
@@ -77,8 +82,12 @@ internal static unsafe class DenseProducts<T>
             }
             else
             {
-                var job = new Job(transposed: true, entries, a.Stride, a.Rows, a.Columns, input, null, output);
+                var job = new TransposedJob(entries, a.Stride, a.Rows, a.Columns, input, others, output);
                 team.Run(ref job);
+                for (int start = 0; start < partialSums.Length; start += a.Stride)
+                {
+                    VectorMath.Axpy(1, partialSums.Slice(start, a.Columns), result);
+                }
             }
         }
     }
@@ -111,10 +120,14 @@ internal static unsafe class DenseProducts<T>
         }
     }
 
-    /// <summary>The first cache serves any number of rows at once and memory needs many, but the second cache prefetches one stream best.</summary>
+    /// <summary>
+    /// The first cache serves any number of rows at once and memory needs many, but the second cache prefetches one stream
+    /// best, provided that a row is long enough to pay for a loop of its own.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsBestReadInOrder(in DenseBlock<T> a) =>
-        (long)a.Stride * sizeof(T) is >= 384 and <= RowCombinations.LongestInOrder and var rowBytes && rowBytes * a.Rows is > FirstCacheBytes and <= SecondCacheBytes;
+    private static bool IsBestReadInOrder(in DenseBlock<T> a, int shortestRowBytes) =>
+        (long)a.Stride * sizeof(T) is <= RowCombinations.LongestInOrder and var rowBytes && rowBytes >= shortestRowBytes
+        && rowBytes * a.Rows is > FirstCacheBytes and <= SecondCacheBytes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void CombineRows<TV>(T* a, nint stride, int rows, int columns, T* x, T* result)
@@ -130,19 +143,29 @@ internal static unsafe class DenseProducts<T>
         }
     }
 
-    private readonly struct Job(bool transposed, T* a, nint stride, int rows, int columns, T* x, T* addend, T* result) : ITeamJob
+    /// <summary>Each thread takes a run of rows.</summary>
+    private readonly struct ForwardJob(T* a, nint stride, int rows, int columns, T* x, T* addend, T* result) : ITeamJob
     {
         public void Run(int part, int parts)
         {
-            // A share of the result is whole strips of columns, or whole cache lines.
-            (int start, int end) = WorkerTeam.Share(transposed ? columns : rows, part, parts, grain: (transposed ? 256 : 64) / sizeof(T));
-            if (transposed)
+            (int start, int end) = WorkerTeam.Share(rows, part, parts, Grain);
+            MultiplyRows(a + (start * stride), stride, end - start, columns, x, T.One, addend == null ? null : addend + start, result + start);
+        }
+    }
+
+    /// <summary>Each thread takes the same rows as in the forward product, which its cache may hold. Without partial sums it takes columns.</summary>
+    private readonly struct TransposedJob(T* a, nint stride, int rows, int columns, T* x, T* partialSums, T* result) : ITeamJob
+    {
+        public void Run(int part, int parts)
+        {
+            (int start, int end) = WorkerTeam.Share(partialSums == null ? columns : rows, part, parts, Grain);
+            if (partialSums == null)
             {
                 CombineRows(a + start, stride, rows, end - start, x, result + start);
             }
             else
             {
-                MultiplyRows(a + (start * stride), stride, end - start, columns, x, T.One, addend == null ? null : addend + start, result + start);
+                CombineRows(a + (start * stride), stride, end - start, columns, x + start, part == 0 ? result : partialSums + ((part - 1) * stride));
             }
         }
     }

@@ -87,7 +87,8 @@ internal static unsafe class RowCombinations
         // Every row stores to the sums, so they are kept where no store straddles a cache line.
         byte* memory = stackalloc byte[LongestInOrder + 64];
         T* sums = (T*)(((nint)memory + 63) & -64);
-        for (nuint j = 0; j < (nuint)columns; j += (nuint)TV.Count)
+        nuint width = (nuint)TV.Count;
+        for (nuint j = 0; j < (nuint)columns; j += width)
         {
             TV.Store(default, ref *sums, j);
         }
@@ -95,7 +96,14 @@ internal static unsafe class RowCombinations
         for (int i = 0; i < rows; i++, a += stride)
         {
             TV weight = TV.Create(x[i]);
-            for (nuint j = 0; j < (nuint)columns; j += (nuint)TV.Count)
+            nuint j = 0;
+            for (; j + width < (nuint)columns; j += 2 * width)
+            {
+                TV.Store(TV.MultiplyAdd(weight, TV.Load(in *a, j), TV.Load(in *sums, j)), ref *sums, j);
+                TV.Store(TV.MultiplyAdd(weight, TV.Load(in *a, j + width), TV.Load(in *sums, j + width)), ref *sums, j + width);
+            }
+
+            if (j < (nuint)columns)
             {
                 TV.Store(TV.MultiplyAdd(weight, TV.Load(in *a, j), TV.Load(in *sums, j)), ref *sums, j);
             }

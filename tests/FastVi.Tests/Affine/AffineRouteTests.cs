@@ -138,6 +138,21 @@ public class AffineRouteTests
         }
     }
 
+    [Theory]
+    [InlineData(0.0, "projected-cg")]
+    [InlineData(0.5, "newton-krylov")]
+    public void TheProductRoutesRunOnATeam(double drift, string route)
+    {
+        var chain = new Chain(Sweep.ParallelLength + 5, drift);
+        double[] offset = [.. Enumerable.Range(0, chain.Rows).Select(i => Math.Sin(i / 3.0))], x = new double[chain.Rows], product = new double[chain.Rows];
+        using var team = new WorkerTeam(2);
+        using Solver<double> solver = Solver.Create(new VariationalInequality<double>(new AffineOperator<double>(chain, offset), new NonNegative<double>()), team: team);
+        SolveResult result = solver.Solve(x, Tight);
+        Assert.Equal((SolveStatus.Converged, route), (result.Status, result.Route));
+        chain.Multiply(x, product);
+        Assert.InRange(x.Select((entry, i) => Math.Abs(Math.Min(entry, product[i] + offset[i]))).Max(), 0, 1e-8);
+    }
+
     [Fact]
     public void AMatrixFreeOperatorMayChangeBetweenSolves()
     {
@@ -174,6 +189,19 @@ public class AffineRouteTests
             "game" => new(12, (i, j) => (i < 5) == (j < 5) ? 0 : Math.Abs(data.Matrix[(i * 20) + j]), [.. Enumerable.Repeat(-1.0, 12)]),
             _ => new(data.Size, (i, j) => data.Matrix[(i * data.Size) + j], data.Offset),
         };
+    }
+
+    private sealed class Chain(int size, double drift) : LinearOperator<double>(size, size)
+    {
+        protected override void MultiplyCore(ReadOnlySpan<double> x, Span<double> result)
+        {
+            for (int i = 0; i < x.Length; i++)
+            {
+                result[i] = (3 * x[i]) - (i > 0 ? (1 + drift) * x[i - 1] : 0) - (i + 1 < x.Length ? (1 - drift) * x[i + 1] : 0);
+            }
+        }
+
+        protected override void MultiplyTransposedCore(ReadOnlySpan<double> x, Span<double> result) => new Chain(Rows, -drift).Multiply(x, result);
     }
 
     private sealed class Multiple() : LinearOperator<double>(1, 1)

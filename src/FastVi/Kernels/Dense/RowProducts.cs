@@ -63,34 +63,48 @@ internal static unsafe class RowProducts
         where T : unmanaged, IFloatingPointIeee754<T>
         where TV : struct, ISimd<TV, T>
     {
-        const int BytesAhead = 1024;
         int rest = columns & (TV.Count - 1);
         nuint whole = (nuint)(columns - rest), width = (nuint)TV.Count;
         TV tail = rest == 0 ? default : TV.LoadFirst(in *x, whole, rest);
         Eight<TV> sums = default;
         for (int i = 0; i < rows; i++, a += stride)
         {
-            TV even = rest == 0 ? default : tail * TV.Load(in *a, whole), odd = default;
-            nuint j = 0;
-            for (; j + width < whole; j += 2 * width)
+            TV s0 = default, s1 = default, s2 = default, s3 = default;
+            T* row = a, input = x;
+            for (T* end = a + (whole & ~((4 * width) - 1)); row < end; row += 4 * width, input += 4 * width)
             {
-                if (Sse.IsSupported)
-                {
-                    Sse.Prefetch0((byte*)(a + j) + BytesAhead);
-                    Sse.Prefetch0((byte*)(a + j + width) + BytesAhead);
-                }
-
-                even = TV.MultiplyAdd(TV.Load(in *x, j), TV.Load(in *a, j), even);
-                odd = TV.MultiplyAdd(TV.Load(in *x, j + width), TV.Load(in *a, j + width), odd);
+                s0 = AddPrefetching(row, input, s0);
+                s1 = AddPrefetching(row + width, input + width, s1);
+                s2 = AddPrefetching(row + (2 * width), input + (2 * width), s2);
+                s3 = AddPrefetching(row + (3 * width), input + (3 * width), s3);
             }
 
-            sums[i & (Group - 1)] = even + (j < whole ? TV.MultiplyAdd(TV.Load(in *x, j), TV.Load(in *a, j), odd) : odd);
+            for (; row < a + whole; row += width, input += width)
+            {
+                s0 = AddPrefetching(row, input, s0);
+            }
+
+            sums[i & (Group - 1)] = s0 + (s2 + s3 + (rest == 0 ? s1 : TV.MultiplyAdd(tail, TV.Load(in *row, 0), s1)));
             if ((i & (Group - 1)) == Group - 1 || i == rows - 1)
             {
                 int first = i & -Group;
                 StoreSums(sums[0], sums[1], sums[2], sums[3], sums[4], sums[5], sums[6], sums[7], i - first + 1, T.One, addend == null ? null : addend + first, result + first);
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TV AddPrefetching<T, TV>(T* row, T* x, TV sum)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TV : struct, ISimd<TV, T>
+    {
+        const int BytesAhead = 1024;
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0((byte*)row + BytesAhead);
+        }
+
+        return TV.MultiplyAdd(TV.Load(in *x, 0), TV.Load(in *row, 0), sum);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

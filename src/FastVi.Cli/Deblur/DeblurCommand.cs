@@ -43,6 +43,11 @@ internal sealed class DeblurCommand : Command
 
     private int Run(ParseResult parse, Terminal terminal)
     {
+        if (parse.GetValue(_noise) is > 1 and var noise)
+        {
+            throw new UsageException(Invariant($"--noise must be from 0 to 1, where 1 is white, but is {noise}. Divide 8-bit levels by 255."));
+        }
+
         ImageFile input = ImageFile.Open(parse.GetRequiredValue(_image));
         ImageFile? reference = parse.GetValue(_reference) is { } path ? ImageFile.Open(path) : null;
         if (reference is not null && reference.Shape != input.Shape)

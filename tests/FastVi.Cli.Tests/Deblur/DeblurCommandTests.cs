@@ -80,6 +80,7 @@ public sealed class DeblurCommandTests : IDisposable
     [InlineData("length", "--blur", "motion:-1:0")]
     [InlineData("gaussian:SIZE:SIGMA", "--blur", "gaussian:3")]
     [InlineData("no such file", "--blur", "gauss:3:1")]
+    [InlineData("from 0 to 1", "--noise", "5")]
     [InlineData("--l1", "--l1", "-1")]
     public void BadOptionsAreRefusedAndNothingIsWritten(string cause, params string[] options)
     {

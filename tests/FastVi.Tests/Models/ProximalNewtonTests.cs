@@ -40,6 +40,19 @@ public class ProximalNewtonTests
     }
 
     [Fact]
+    public void DriftAlongCollinearColumnsDoesNotEndTheSolveEarly()
+    {
+        for (int seed = 0; seed < 8; seed++)
+        {
+            // Each group of 0/1 columns sums to the intercept's column, so the solution is not unique.
+            var data = GeneratedData.Categorical("collinear", 5000, [2, 2, 4, 3, 2], seed);
+            using Solver<double> solver = Solver.Create(new LogisticRegression<double>(data.ToMatrix<double>(), data.Labels, 10, intercept: true));
+            SolveResult result = solver.Solve(new double[data.Columns + 1], new() { Tolerance = 5e-12 });
+            Assert.Equal((SolveStatus.Converged, Route), (result.Status, result.Route));
+        }
+    }
+
+    [Fact]
     public void ResumingAfterEachIterationGivesTheSameBits()
     {
         foreach (RegressionSample sample in new[] { Tall, Wide })

@@ -7,7 +7,7 @@ namespace FastVi.Peers;
 
 internal sealed unsafe class LogisticSolveSuite : Suite
 {
-    private const double Accuracy = 1e-6, PatienceSeconds = 2.5;
+    private const double Accuracy = 1e-6, Tightest = 1e-10;
 
     /// <summary>Solves from scratch at a tolerance, and returns the weights.</summary>
     private delegate double[] Contender(double tolerance);
@@ -19,7 +19,7 @@ internal sealed unsafe class LogisticSolveSuite : Suite
         "Each side halves its tolerance (ML.NET quarters it) until it gets there, and is timed at that tolerance. FastVi's time runs from plain CSR arrays and covers building the matrix, the model and the solver. " +
         "LIBLINEAR (`-s 6`, Debian's build) is timed over `train`, from its own format. ML.NET's L1 L-BFGS is timed over `Fit`, from cached rows; it computes in float and always fits " +
         "an intercept, so in its rows FastVi fits one too. Garbage is collected between rounds, untimed. " +
-        "A peer is given up once one solve takes 2.5 s or its tolerance is spent. The generated sets were not used in choosing the constants of `auto`.";
+        "A peer that needs over 0.5 s is timed once, and it is given up if a tolerance of 1e-10 does not get it there. The generated sets were not used in choosing the constants of `auto`.";
 
     public override IEnumerable<Row> Run()
     {
@@ -130,7 +130,9 @@ internal sealed unsafe class LogisticSolveSuite : Suite
                 return new(work, Timing.Format(Timing.Interleaved(9, [ours])[0]), $"{peer} is still {error:0.0e0} off after {Timing.Format(seconds)}", null);
             }
 
-            double[] times = Timing.Interleaved(seconds < 0.2 ? 21 : 3, [ours, () => Collected(() => theirs(tolerance))]);
+            double[] times = seconds > 0.5
+                ? [Timing.Interleaved(9, [ours])[0], seconds]
+                : Timing.Interleaved(seconds < 0.12 ? 21 : 7, [ours, () => Collected(() => theirs(tolerance))]);
             return new(work, Timing.Format(times[0]), $"{peer} {Timing.Format(times[1])}", times[1] / times[0]);
         }
 
@@ -143,14 +145,29 @@ internal sealed unsafe class LogisticSolveSuite : Suite
 
         private (double Tolerance, double Error, double Seconds) Tighten(Contender contender, double loosest, double factor)
         {
+            bool reachable = false;
             for (double tolerance = loosest; ; tolerance /= factor)
             {
-                double[] weights = [];
-                double seconds = Timing.Seconds(() => weights = contender(tolerance)), error = (_judge.Objective(weights)!.Value / _optimum) - 1;
-                if (error <= Accuracy || seconds > PatienceSeconds || tolerance < 1e-10)
+                var attempt = Try(tolerance);
+                if (attempt.Error > Accuracy && attempt.Seconds > 0.5 && !reachable)
                 {
-                    return (tolerance, error, seconds);
+                    // Before a long descent, see whether the tightest tolerance gets there at all.
+                    var tightest = Try(Tightest);
+                    reachable = tightest.Error <= Accuracy;
+                    attempt = reachable ? attempt : tightest;
                 }
+
+                if (attempt.Error <= Accuracy || attempt.Tolerance <= Tightest)
+                {
+                    return attempt;
+                }
+            }
+
+            (double Tolerance, double Error, double Seconds) Try(double tolerance)
+            {
+                double[] weights = [];
+                double seconds = Timing.Seconds(() => weights = contender(tolerance));
+                return (tolerance, (_judge.Objective(weights)!.Value / _optimum) - 1, seconds);
             }
         }
 

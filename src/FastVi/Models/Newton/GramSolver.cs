@@ -28,8 +28,8 @@ internal sealed class GramSolver
     /// <summary>Free between solves.</summary>
     public Span<double> Scratch => _factor;
 
-    /// <summary>Moves the working set's point until its scaled violation has fallen by the given factor, and says whether it has.</summary>
-    public bool Solve(double reduction)
+    /// <summary>Moves the working set's point until its scaled violation has fallen by the given factor, or rounding prevents that.</summary>
+    public void Solve(double reduction)
     {
         double goal = reduction * reduction * _set.ScaledViolation();
         for (int round = 0; round < MostRounds; round++)
@@ -46,11 +46,9 @@ internal sealed class GramSolver
 
             if (!(_set.ScaledViolation() > goal))
             {
-                return true;
+                return;
             }
         }
-
-        return false;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -137,7 +137,8 @@ internal sealed class ProximalNewton<T> : Iteration<T>
         if (_hessian.CanFormMatrix)
         {
             _hessian.FormMatrix(_gram.Matrix, _gram.Scratch);
-            (_modelSolved, _phase) = (_gram.Solve(DirectForcing), Phase.Search);
+            _gram.Solve(DirectForcing);
+            (_modelSolved, _phase) = (true, Phase.Search);
             return;
         }
 
@@ -167,23 +168,32 @@ internal sealed class ProximalNewton<T> : Iteration<T>
     {
         (double linear, double penalty) = WriteTrial();
         double noise = 64 * Real.Epsilon<T>() * _value;
-        if (!(linear < 0) || _trials++ == MostTrials)
+        bool faint = Math.Abs(linear) <= noise;
+        if (!(linear < 0 || faint) || _trials++ == MostTrials)
         {
-            GiveUp(atRoundingLevel: _modelSolved && Math.Abs(linear) <= noise && _trials < MostTrials);
+            GiveUp(atRoundingLevel: false);
             return;
         }
 
         // Near the solution the change of f is lost in rounding, but the gradients at both ends still measure it: by convexity
-        // it is at most linear + bend, and linear + bend/2 to second order.
+        // it is at most linear + bend, and linear + bend/2 to second order. Nearer still, only the residual can tell.
         double value = ExpandAtNext(), bend = Bend(), change = value - _value + penalty;
-        if (_loss.IsQuadratic || (-linear <= noise && change <= noise))
+        if (_loss.IsQuadratic || (faint && change <= noise))
         {
             change = linear + (bend / 2);
         }
 
-        if (double.IsFinite(value) && double.IsFinite(bend) && Math.Min(change, linear + bend) <= 1e-3 * linear)
+        bool falls = linear < 0 && Math.Min(change, linear + bend) <= 1e-3 * linear;
+        if (double.IsFinite(value) && double.IsFinite(bend)
+            && (falls || (faint && change <= noise && Oracle.NaturalResidual(State.Next, State.NextValue, 1) < 0.9 * State.Residual)))
         {
             Accept(value);
+            return;
+        }
+
+        if (!(linear < 0))
+        {
+            GiveUp(atRoundingLevel: _modelSolved && _length > 1e-3);
             return;
         }
 

@@ -11,7 +11,7 @@ internal sealed class DeblurSuite : Suite
 
     public override string Method =>
         $"The mean of {Iterations} NPROX iterations in double on one thread, without the set-up, as the median of interleaved rounds; the iterates agree to 1e-9. "
-        + "The peer is SciPy's ndimage with PyWavelets and in-place BLAS updates: the Gaussian runs as two one-dimensional passes, "
+        + "The peer is SciPy's ndimage with PyWavelets and in-place BLAS updates: the Gaussian runs as two one-dimensional passes on padded rows, freed memory stays in the heap, "
         + "and the faster of whole-image and channel-by-channel calls counts. The images are generated. Growth is the time per pixel of `auto` in float.";
 
     public override IEnumerable<Row> Run()

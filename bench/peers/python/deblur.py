@@ -3,6 +3,7 @@
 Arguments: a folder with observed.bin and kernel.bin, the image's side, its channels and the kernel's height.
 A request is `SETTING ITERATIONS`; the answer is the seconds per iteration, and the iterate goes to x.bin.
 """
+import ctypes
 import math
 import os
 import sys
@@ -13,6 +14,10 @@ import pywt
 from scipy import ndimage
 from scipy.linalg import blas
 
+# Keep freed temporaries in the heap (M_TRIM_THRESHOLD and M_MMAP_THRESHOLD), which spares their page faults.
+ctypes.CDLL(None).mallopt(-1, 1 << 30)
+ctypes.CDLL(None).mallopt(-3, 1 << 25)
+
 folder, side, channels, kernel_height = sys.argv[1], *map(int, sys.argv[2:5])
 observed = np.fromfile(os.path.join(folder, "observed.bin")).reshape(channels, side, side)
 kernel = np.fromfile(os.path.join(folder, "kernel.bin")).reshape(kernel_height, -1)
@@ -20,6 +25,9 @@ column, row = kernel.sum(axis=1), kernel.sum(axis=0)
 separable = np.allclose(np.outer(column, row), kernel)
 haar = pywt.Wavelet("haar")
 LEVELS, WEIGHT = 3, 2e-5
+
+# Rows that are a power of two apart collide in the cache, which slows a pass down the columns.
+padded = np.empty((2, channels, side, side + 8))[..., :side]
 
 
 def synthesise(x):
@@ -41,18 +49,19 @@ def analyse(image, x):
     x[..., :n, :n] = image
 
 
-def blur(image, spare):
+def blur(image):
+    spare, result = padded if image.ndim == 3 else padded[:, 0]
     if not separable:
-        ndimage.convolve(image, kernel.reshape((1,) * (image.ndim - 2) + kernel.shape), spare, "reflect")
-        return spare
-    ndimage.correlate1d(image, column, -2, spare, "reflect")
-    ndimage.correlate1d(spare, row, -1, image, "reflect")
-    return image
+        ndimage.convolve(image, kernel.reshape((1,) * (image.ndim - 2) + kernel.shape), result, "reflect")
+        return result
+    ndimage.correlate1d(image, row, -1, spare, "reflect")
+    ndimage.correlate1d(spare, column, -2, result, "reflect")
+    return result
 
 
-def adjoint(image, spare):
+def adjoint(image):
     if separable:  # The Gaussian is symmetric, and so its own adjoint.
-        return blur(image, spare)
+        return blur(image)
     h, w = kernel.shape[0] // 2, kernel.shape[1] // 2
     lead = image.ndim - 2
     wide = ndimage.correlate(np.pad(image, [(0, 0)] * lead + [(h, h), (w, w)]), kernel.reshape((1,) * lead + kernel.shape), mode="constant")
@@ -63,11 +72,11 @@ def adjoint(image, spare):
     return wide[..., h:-h, w:-w]
 
 
-def gradient(x, result, spare, by_channel):
+def gradient(x, result, by_channel):
     for part in range(channels) if by_channel else [slice(None)]:
-        misfit = blur(synthesise(x[part]), spare[part])
+        misfit = blur(synthesise(x[part]))
         misfit -= observed[part]
-        analyse(adjoint(misfit, spare[part]), result[part])
+        analyse(adjoint(misfit), result[part])
 
 
 def nprox(iterations, by_channel):
@@ -76,7 +85,7 @@ def nprox(iterations, by_channel):
     x, moved, value, change, spare = (np.empty_like(observed) for _ in range(5))
     analyse(observed, x)
     anchor = x.copy()
-    gradient(x, value, spare, by_channel)
+    gradient(x, value, by_channel)
     started = time.perf_counter()
     for k in range(1, iterations + 1):
         blas.daxpy(x.ravel(), blas.dscal(1 / psi, anchor.ravel()), a=1 - 1 / psi)
@@ -84,7 +93,7 @@ def nprox(iterations, by_channel):
         blas.daxpy(value.ravel(), moved.ravel(), a=-step)
         moved -= np.clip(moved, -step * WEIGHT, step * WEIGHT, out=spare)
         x -= moved
-        gradient(moved, change, spare, by_channel)
+        gradient(moved, change, by_channel)
         value -= change
         ratio = math.sqrt(np.vdot(x, x) / np.vdot(value, value))
         x, moved, value, change = moved, x, change, value

@@ -15,7 +15,8 @@ internal sealed unsafe class LogisticGradientSuite : Suite
         "The gradient of the logistic loss in double, at a point with no zero entry, so that FastVi skips no column. Eigen (`-O3 -march=native`, vectorised exp) " +
         "and SciPy hold both storage orders and use the faster for each product; MathNet.Numerics holds the matrix and its transpose. The tenth has the same columns and a tenth of the rows. " +
         "Memory is the caller's CSR arrays plus all that building the matrix allocates, over those arrays; the vectors are all that the model and an `auto` solver allocate, " +
-        "of which up to 1.3 MB is fixed scratch. No loss from a second thread is taken as 0.95, which allows for noise.";
+        "of which up to 1.3 MB is fixed scratch. Threads are compared over runs of calls, as in a solve; no loss from a second thread is taken as 0.95, which allows for noise. " +
+        "The ceiling is the gain when each thread computes a gradient of its own, with nothing to wait for: it is well below 2 where the two share a core.";
 
     public override IEnumerable<Row> Run()
     {
@@ -108,9 +109,16 @@ internal sealed unsafe class LogisticGradientSuite : Suite
 
     private static Row TwoThreads(Gradient ours, double target)
     {
-        double[] times = Timing.Interleaved(2 * Rounds, ours.Alone, ours.OnTeam);
+        double[] times = Timing.Interleaved(Rounds, [() => InSequence(ours.Alone), () => InSequence(ours.OnTeam), () => InSequence(ours.SideBySide)]);
         RequireAgreement($"{ours.Data.Name} on two threads", ours.TeamResult, ours.Result, 1e-12);
-        return new($"{ours.Data.Name}, two threads", Timing.Format(times[1]), $"one thread {Timing.Format(times[0])}", times[0] / times[1], Target.AtLeast(target));
+        return new($"{ours.Data.Name}, two threads", Timing.Format(times[1]), $"one thread {Timing.Format(times[0])}; ceiling {2 * times[0] / times[2]:0.00}", times[0] / times[1], Target.AtLeast(target));
+    }
+
+    /// <summary>Seconds per call over a run of calls, as in a solve. The first call, which wakes a sleeping worker, is not timed.</summary>
+    private static double InSequence(Action gradient)
+    {
+        int calls = (int)Math.Clamp(0.025 / Timing.Seconds(gradient), 1, 1000);
+        return Timing.Seconds(gradient, calls) / calls;
     }
 
     private static Row Memory(LogisticData data)
@@ -136,14 +144,16 @@ internal sealed unsafe class LogisticGradientSuite : Suite
     private sealed class Gradient : IDisposable
     {
         private readonly Workspace _single = new(), _shared;
-        private readonly IOperator<double> _alone, _onTeam;
+        private readonly IOperator<double> _alone, _other, _onTeam;
+        private readonly double[] _otherResult;
 
         public Gradient(LogisticData data, WorkerTeam team)
         {
             var random = new Random(1);
+            _otherResult = new double[data.Columns];
             IOperator<double> loss = new LogisticRegression<double>(data.Matrix(), data.Labels, 1).Operator;
             (Data, Result, TeamResult, _shared) = (data, new double[data.Columns], new double[data.Columns], new(team));
-            (_alone, _onTeam, Point) = (_single.Bind(loss), _shared.Bind(loss), [.. Result.Select(_ => 0.2 * (random.NextDouble() - 0.5))]);
+            (_alone, _other, _onTeam, Point) = (_single.Bind(loss), _single.Bind(loss), _shared.Bind(loss), [.. Result.Select(_ => 0.2 * (random.NextDouble() - 0.5))]);
         }
 
         public LogisticData Data { get; }
@@ -158,10 +168,21 @@ internal sealed unsafe class LogisticGradientSuite : Suite
 
         public void OnTeam() => _onTeam.Evaluate(Point, TeamResult);
 
+        public void SideBySide()
+        {
+            var job = new EachItsOwn(this);
+            _shared.Team!.Run(ref job);
+        }
+
         public void Dispose()
         {
             _single.Dispose();
             _shared.Dispose();
+        }
+
+        private readonly struct EachItsOwn(Gradient owner) : ITeamJob
+        {
+            public void Run(int part, int parts) => (part == 0 ? owner._alone : owner._other).Evaluate(owner.Point, part == 0 ? owner.Result : owner._otherResult);
         }
     }
 }

@@ -19,8 +19,9 @@ if (args is ["--counts"])
     return DeterministicCheck.PrintCounts();
 }
 
+// Many short iterations, so that some fall into quiet moments of a shared machine.
 Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithEvaluateOverhead(false).WithUnrollFactor(1)
-    .WithIterationTime(TimeInterval.FromMilliseconds(100)).WithWarmupCount(2).WithIterationCount(15);
+    .WithGcForce(false).WithIterationTime(TimeInterval.FromMilliseconds(10)).WithWarmupCount(5).WithIterationCount(200);
 IConfig config = DefaultConfig.Instance.AddJob(job.AsDefault()).AddExporter(JsonExporter.Full)
     .AddDiagnoser(BenchmarkDotNet.Diagnosers.MemoryDiagnoser.Default, new ProbeDiagnoser());
 bool selects = args.Any(argument => argument is "-f" or "--filter");

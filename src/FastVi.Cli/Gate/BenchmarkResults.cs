@@ -4,26 +4,26 @@ using FastVi.IO;
 namespace FastVi.Cli;
 
 /// <summary>What one side measured for one benchmark.</summary>
-/// <param name="Runs">The runs, fastest first, each with the sorted nanoseconds of a call in its iterations. None if the benchmark failed.</param>
+/// <param name="Nanoseconds">The time of a call in each iteration of every run, sorted. Empty if the benchmark failed.</param>
 /// <param name="Bytes">Allocated by a call: the metric BytesPerCall, or else the memory diagnoser's figure, if any.</param>
 /// <param name="Evaluations">The metric of that name, if any.</param>
-internal sealed record BenchmarkResult(double[][] Runs, double? Bytes, double? Evaluations)
+internal sealed record BenchmarkResult(double[] Nanoseconds, double? Bytes, double? Evaluations)
 {
-    public bool Failed => Runs.Length == 0;
+    /// <summary>Enough for the test to reach its level, and few enough for one quiet run among many to supply them.</summary>
+    private const int FewestKept = 7, MostKept = 20;
 
-    public double[] FastestRun => Runs[0];
+    public bool Failed => Nanoseconds.Length == 0;
 
-    public double[] MiddleRun => Runs[(Runs.Length - 1) / 2];
+    /// <summary>The fastest tenth of the iterations. Other work on the machine only adds time, so these show the code's own.</summary>
+    public double[] Undisturbed => [.. Nanoseconds.Take(Math.Clamp(Nanoseconds.Length / 10, FewestKept, MostKept))];
 
-    public double Median => MedianOf(FastestRun);
+    public double Median => Undisturbed[Undisturbed.Length / 2];
 
     /// <summary>Noise only adds stray bytes, so of several runs the least counts. A failure or a higher count is never noise.</summary>
     public BenchmarkResult With(BenchmarkResult other) => new(
-        Failed || other.Failed ? [] : [.. Runs.Concat(other.Runs).OrderBy(MedianOf)],
+        Failed || other.Failed ? [] : [.. Nanoseconds.Concat(other.Nanoseconds).Order()],
         new[] { Bytes, other.Bytes }.Min(),
         new[] { Evaluations, other.Evaluations }.Max());
-
-    private static double MedianOf(double[] sorted) => (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
 }
 
 /// <summary>One side of a comparison: a JSON report of BenchmarkDotNet, or all those in a folder and below it.</summary>
@@ -60,7 +60,7 @@ internal sealed class BenchmarkResults
         double[] samples = [.. Items(Field(statistics, "OriginalValues")).Select(sample => Amount(sample)!.Value).Order()];
         return statistics is not null && samples.Length == 0
             ? throw new FormatException("A benchmark has Statistics without OriginalValues.")
-            : new(samples.Length > 0 ? [samples] : [], Metric("BytesPerCall") ?? Amount(Field(Field(benchmark, "Memory"), "BytesAllocatedPerOperation")), Metric("Evaluations"));
+            : new(samples, Metric("BytesPerCall") ?? Amount(Field(Field(benchmark, "Memory"), "BytesAllocatedPerOperation")), Metric("Evaluations"));
 
         double? Metric(string id) =>
             Amount(Field(Items(Field(benchmark, "Metrics")).FirstOrDefault(metric => Field(Field(metric, "Descriptor"), "Id")?.GetString() == id), "Value"));

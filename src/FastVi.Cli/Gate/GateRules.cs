@@ -19,8 +19,7 @@ internal sealed record GateRules(double Threshold, bool AllowAllocations)
             yield break;
         }
 
-        // The fastest runs discount the head's bad luck, and the middle ones the base's good luck.
-        if (before is { Failed: false } && IsSlower(name, before.FastestRun, after.FastestRun) && IsSlower(name, before.MiddleRun, after.MiddleRun))
+        if (before is { Failed: false } && IsSlower(name, before.Undisturbed, after.Undisturbed))
         {
             yield return "slower";
         }

@@ -68,16 +68,14 @@ public sealed class GateTests : IDisposable
         Assert.Equal(1, ToolRun.Of("gate", before, _folder.PathOf("head")).ExitCode);
     }
 
-    [Theory]
-    [InlineData(150, 0)]
-    [InlineData(110, 1)]
-    public void OneLuckyRunOfTheBaseIsNoSlowdown(double otherRuns, int exitCode)
+    [Fact]
+    public void ADisturbedRunOfTheBaseHidesNoSlowdown()
     {
         Directory.CreateDirectory(_folder.PathOf("base"));
-        Report("base/1.json", Benchmark("A", otherRuns));
+        Report("base/1.json", Benchmark("A", 200));
         Report("base/2.json", Benchmark("A", 100));
-        Report("base/3.json", Benchmark("A", otherRuns));
-        Assert.Equal(exitCode, ToolRun.Of("gate", _folder.PathOf("base"), Report("head.json", Benchmark("A", 150))).ExitCode);
+        Report("base/3.json", Benchmark("A", 200));
+        Assert.Equal(1, ToolRun.Of("gate", _folder.PathOf("base"), Report("head.json", Benchmark("A", 150))).ExitCode);
     }
 
     [Fact]

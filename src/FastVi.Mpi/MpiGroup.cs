@@ -29,10 +29,10 @@ public sealed class MpiGroup : IRankGroup, IDisposable
         RequireOneVectorWidth();
     }
 
-    /// <summary>This process's place in the group, from 0.</summary>
+    /// <inheritdoc/>
     public int Rank { get; }
 
-    /// <summary>The number of ranks.</summary>
+    /// <inheritdoc/>
     public int Count { get; }
 
     /// <inheritdoc/>

@@ -166,10 +166,10 @@ public sealed class LogisticCommandTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private static ToolRun[] OnRanks(int count, params string[] arguments) => ThreadRanks.Run(count, (ranks, rank) => ToolRun.On(terminal =>
+    private static ToolRun[] OnRanks(int count, params string[] arguments) => ThreadRanks.Run(count, (ranks, _) => ToolRun.On(terminal =>
     {
         var command = new LogisticCommand();
-        command.Handle((parse, _) => command.Run(parse, terminal, new Shard(ranks, rank, count)));
+        command.Handle((parse, _) => command.Run(parse, terminal, ranks));
         return Tool.Run(command, arguments, terminal);
     }));
 

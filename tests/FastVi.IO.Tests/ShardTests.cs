@@ -63,8 +63,8 @@ public sealed class ShardTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     private static LabeledData[] Read(int count, params string[] paths) =>
-        ThreadRanks.Run(count, (ranks, rank) => LibSvm.Read(paths, new() { Shard = new Shard(ranks, rank, count) }));
+        ThreadRanks.Run(count, (ranks, _) => LibSvm.Read(paths, new() { Ranks = ranks }));
 
     private static string[] Faults(int count, params string[] paths) =>
-        ThreadRanks.Run(count, (ranks, rank) => Assert.Throws<DataFormatException>(() => LibSvm.Read(paths, new() { Shard = new Shard(ranks, rank, count) })).Message);
+        ThreadRanks.Run(count, (ranks, _) => Assert.Throws<DataFormatException>(() => LibSvm.Read(paths, new() { Ranks = ranks })).Message);
 }

@@ -3,6 +3,10 @@ namespace FastVi.Testing;
 /// <summary>A group of ranks that are threads. A rank that waits for one that has left fails, and does not hang.</summary>
 internal sealed class ThreadRanks(Barrier barrier, double[][] slots, int rank) : IRankGroup
 {
+    public int Rank => rank;
+
+    public int Count => slots.Length;
+
     /// <summary>Runs the work on every rank, and returns the results in rank order.</summary>
     public static TResult[] Run<TResult>(int count, Func<IRankGroup, int, TResult> work)
     {

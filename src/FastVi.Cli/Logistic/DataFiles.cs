@@ -26,7 +26,7 @@ internal sealed class DataFiles(Terminal terminal, string? labelColumn, string[]
 
     public LabeledData Read(string[] paths, LibSvmOptions options)
     {
-        if (IsCsv && (paths.Length > 1 || options.Shard is not null))
+        if (IsCsv && (paths.Length > 1 || options.Ranks is not null))
         {
             throw new UsageException("CSV data must be one file, read by one process. Convert it to LIBSVM to divide it.");
         }
@@ -41,7 +41,7 @@ internal sealed class DataFiles(Terminal terminal, string? labelColumn, string[]
             return IsCsv ? CsvData.Read(paths[0], labelColumn, ignoredColumns) : LibSvm.Read(paths, options);
         }
 
-        if (_inputUsed || paths.Length > 1 || options.Shard is not null)
+        if (_inputUsed || paths.Length > 1 || options.Ranks is not null)
         {
             throw new UsageException("standard input can be read only once, by one process, and not together with other data files.");
         }

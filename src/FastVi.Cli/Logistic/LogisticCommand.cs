@@ -39,37 +39,37 @@ internal sealed class LogisticCommand : Command
         Add(_data);
         Array.ForEach<Option>([_l1, _l1Ratio, _l2, _intercept, _positive, _label, _ignore, _indexBase, _test, _path, _output, _mpi], Add);
         _solveFlags = new SolveFlags(this);
-        this.Handle((parse, terminal) => parse.GetValue(_mpi) ? MpiJob.Run(ranks => Run(parse, terminal, new Shard(ranks, ranks.Rank, ranks.Count))) : Run(parse, terminal, shard: null));
+        this.Handle((parse, terminal) => parse.GetValue(_mpi) ? MpiJob.Run(ranks => Run(parse, terminal, ranks)) : Run(parse, terminal, ranks: null));
     }
 
     /// <summary>The whole command, for one process or for one of several ranks that all call it.</summary>
-    public int Run(ParseResult parse, Terminal terminal, Shard? shard)
+    public int Run(ParseResult parse, Terminal terminal, IRankGroup? ranks)
     {
-        if (shard is { Rank: > 0 })
+        if (ranks is { Rank: > 0 })
         {
             terminal.Silence();
         }
 
-        (SolveSettings settings, OutputFile? output) = OnAllRanks(shard, () => CheckOptions(parse, terminal));
-        LogisticInput input = ReadInput(parse, terminal, shard);
-        OnAllRanks(shard, () => CheckFit(input));
+        (SolveSettings settings, OutputFile? output) = OnAllRanks(ranks, () => CheckOptions(parse, terminal));
+        LogisticInput input = ReadInput(parse, terminal, ranks);
+        OnAllRanks(ranks, () => CheckFit(input));
         return settings.SinglePrecision ? Solve<float>(input, settings, output, terminal) : Solve<double>(input, settings, output, terminal);
     }
 
     /// <summary>Runs a step that makes no call to the other ranks. If it fails on any rank, it fails on all.</summary>
-    private static TResult OnAllRanks<TResult>(Shard? shard, Func<TResult> step)
+    private static TResult OnAllRanks<TResult>(IRankGroup? ranks, Func<TResult> step)
     {
         (TResult? result, DataFormatException? fault) = (default, null);
         try
         {
             result = step();
         }
-        catch (Exception error) when (shard is not null && Tool.Explain(error) is { } message)
+        catch (Exception error) when (ranks is not null && Tool.Explain(error) is { } message)
         {
-            fault = new DataFormatException(Invariant($"rank {shard.Rank}"), null, message);
+            fault = new DataFormatException(Invariant($"rank {ranks.Rank}"), null, message);
         }
 
-        shard?.ThrowTogether(fault, lines: 0);
+        ranks?.ThrowTogether(fault, lines: 0);
         return result!;
     }
 
@@ -119,17 +119,17 @@ internal sealed class LogisticCommand : Command
         return (_solveFlags.Read(parse, [.. inputs, parse.GetValue(_output)]), terminal.IsPrimary ? OutputFile.Check(parse.GetValue(_output), inputs) : null);
     }
 
-    private LogisticInput ReadInput(ParseResult parse, Terminal terminal, Shard? shard)
+    private LogisticInput ReadInput(ParseResult parse, Terminal terminal, IRankGroup? ranks)
     {
         string[] paths = parse.GetValue(_data) ?? [];
         string[]? positive = Flags.Items(parse.GetValue(_positive));
-        if (paths.Length == 0 && shard is not null)
+        if (paths.Length == 0 && ranks is not null)
         {
             throw new UsageException("ranks need a data file to divide between them.");
         }
 
         var files = new DataFiles(terminal, parse.GetValue(_label), Flags.Items(parse.GetValue(_ignore)));
-        var options = new LibSvmOptions { IndexBase = parse.GetValue(_indexBase), Multilabel = positive is not null, Shard = shard };
+        var options = new LibSvmOptions { IndexBase = parse.GetValue(_indexBase), Multilabel = positive is not null, Ranks = ranks };
         LabeledData training = paths.Length == 0 ? DataFiles.Generated() : files.Read(paths, options);
         BinaryClasses classes = BinaryClasses.Of(training, positive);
         LabeledData? test = parse.GetValue(_test) is { } path ? files.Read([path], options with { IndexBase = training.IndexBase }) : null;
@@ -150,7 +150,7 @@ internal sealed class LogisticCommand : Command
             L2 = parse.GetValue(_l2) ?? 0,
             Intercept = parse.GetValue(_intercept),
             PathLength = parse.GetValue(_path),
-            Ranks = shard?.Ranks,
+            Ranks = ranks,
         };
     }
 }

@@ -54,7 +54,7 @@ internal static class EquilibriumExperiments
         Compare(
             run,
             4,
-            OnUnitBall(4, new Constrained<double>(new L2Penalty<double>(1), new Ball<double>())),
+            OnUnitBall(4, new Constrained<double>(new L2NormPenalty<double>(1), new Ball<double>())),
             [Sample("(t + 1)exp(5t)/220", t => (t + 1) * Math.Exp(5 * t) / 220), Cubic(185)],
             new("Hieu", new Extragradient(steps), [2, 2], [13.9933, 16.3645]),
             new("Popov", new Popov(steps), [3, 3], [14.4925, 16.1461]),

@@ -16,7 +16,7 @@ public sealed class BinaryClasses
     /// <summary>The label that counts as −1, or null where all others do.</summary>
     public string? Negative { get; }
 
-    /// <summary>Divides the labels of training data. With a <see cref="Shard"/>, every rank gets the same answer.</summary>
+    /// <summary>Divides the labels of training data. With <see cref="LibSvmOptions.Ranks"/>, every rank gets the same answer.</summary>
     /// <param name="data">The training data.</param>
     /// <param name="positive">The labels that count as +1. If null, the data must have two labels, and the larger one does.</param>
     /// <exception cref="DataFormatException">The labels do not fall into two classes; the message lists them.</exception>

@@ -5,7 +5,7 @@ public sealed class LabeledData
 {
     internal LabeledData(MatrixData features, ReadOnlyMemory<double> labels) => (Features, Labels, TotalRows) = (features, labels, features.Rows);
 
-    /// <summary>One row for each example; with a <see cref="Shard"/>, for each of this rank's.</summary>
+    /// <summary>One row for each example; with <see cref="LibSvmOptions.Ranks"/>, for each of this rank's.</summary>
     public MatrixData Features { get; }
 
     /// <summary>The label of each row: its number, or its position in <see cref="LabelNames"/>. NaN where a row has several or none.</summary>

@@ -4,16 +4,16 @@ namespace FastVi.IO;
 public static class LibSvm
 {
     /// <summary>Reads a file, which may be compressed with gzip or bzip2. Ranks divide a plain file between them at line ends.</summary>
-    /// <exception cref="DataFormatException">The file is malformed or past a limit; with a shard, on any rank.</exception>
+    /// <exception cref="DataFormatException">The file is malformed or past a limit; with ranks, on any rank.</exception>
     public static LabeledData Read(string path, LibSvmOptions options = default) => Read([path], options);
 
     /// <summary>Reads several files as one. Ranks take whole files, in order and in equal numbers, and open no others.</summary>
-    /// <exception cref="DataFormatException">A file is malformed or past a limit; with a shard, on any rank.</exception>
+    /// <exception cref="DataFormatException">A file is malformed or past a limit; with ranks, on any rank.</exception>
     public static LabeledData Read(IReadOnlyList<string> paths, LibSvmOptions options = default)
     {
         ArgumentNullException.ThrowIfNull(paths);
         ArgumentOutOfRangeException.ThrowIfZero(paths.Count);
-        (int rank, int count) = (options.Shard?.Rank ?? 0, options.Shard?.Count ?? 1);
+        (int rank, int count) = (options.Ranks?.Rank ?? 0, options.Ranks?.Count ?? 1);
         string name = paths.Count == 1 ? paths[0] : $"{paths[0]} to {paths[^1]}";
         return Read(name, options, parser =>
         {
@@ -38,11 +38,11 @@ public static class LibSvm
         });
     }
 
-    /// <summary>Reads a stream, and leaves it open. With a shard, the stream holds this rank's rows.</summary>
+    /// <summary>Reads a stream, and leaves it open. With ranks, the stream holds this rank's rows.</summary>
     /// <param name="stream">The content, which may be compressed with gzip or bzip2.</param>
     /// <param name="name">What messages call it.</param>
     /// <param name="options">How to read it.</param>
-    /// <exception cref="DataFormatException">The content is malformed or past a limit; with a shard, on any rank.</exception>
+    /// <exception cref="DataFormatException">The content is malformed or past a limit; with ranks, on any rank.</exception>
     public static LabeledData Read(Stream stream, string name, LibSvmOptions options = default) => Read(name, options, parser =>
     {
         using var source = new TextSource(stream, name);
@@ -54,7 +54,7 @@ public static class LibSvm
     private static LabeledData Read(string name, LibSvmOptions options, Func<LibSvmParser, long> parse)
     {
         var parser = new LibSvmParser(options);
-        if (options.Shard is not { } shard)
+        if (options.Ranks is not { } ranks)
         {
             parse(parser);
             return parser.Finish(name, parser.Summary, classes: null);
@@ -72,9 +72,9 @@ public static class LibSvm
             fault = error as DataFormatException ?? new DataFormatException(name, null, error.Message);
         }
 
-        shard.ThrowTogether(fault, lines);
+        ranks.ThrowTogether(fault, lines);
         LibSvmSummary own = parser.Summary;
-        double[][] all = shard.Gather([own.Rows, own.LeastIndex, own.GreatestIndex, own.IsMultilabel ? 1 : 0, .. ownClasses]);
+        double[][] all = ranks.Gather([own.Rows, own.LeastIndex, own.GreatestIndex, own.IsMultilabel ? 1 : 0, .. ownClasses]);
         var shared = new LibSvmSummary((long)all.Sum(part => part[0]), (int)all.Min(part => part[1]), (int)all.Max(part => part[2]), all.Any(part => part[3] > 0));
         return parser.Finish(name, shared, [.. all.SelectMany(part => part.Skip(4)).Distinct().Order()]);
     }

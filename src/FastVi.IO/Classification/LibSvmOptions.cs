@@ -13,6 +13,6 @@ public readonly record struct LibSvmOptions
     /// <summary>Whether a row may have several labels, between commas, or none.</summary>
     public bool Multilabel { get; init; }
 
-    /// <summary>The part of the data to read, where ranks share it.</summary>
-    public Shard? Shard { get; init; }
+    /// <summary>The ranks that read the data together, each keeping its own rows. They must all make the same call.</summary>
+    public IRankGroup? Ranks { get; init; }
 }

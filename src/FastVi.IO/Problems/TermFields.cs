@@ -106,7 +106,7 @@ internal sealed class TermFields<T>(ArrayFields<T> arrays)
         return () => type switch
         {
             "l1" => new L1Penalty<T>(weight),
-            "l2" => new L2Penalty<T>(weight),
+            "l2" => new L2NormPenalty<T>(weight),
             "elastic-net" => new ElasticNet<T>(weight, l2),
             _ => new GroupL1Penalty<T>(weight, sizes),
         };

@@ -6,7 +6,7 @@ namespace FastVi;
 /// An equilibrium problem as the methods see it. F(x) is the gradient of f(x, ·) at x: for a smooth f the variational
 /// inequality of that F has the same solutions, so its residual is a cheap guide to when the true one is worth an inner solve.
 /// </summary>
-internal sealed class BifunctionOracle<T>(IBifunction<T> f, ConvexTerm<T>? term, ProximalStep<T>? exactStep, Workspace workspace)
+internal sealed class BifunctionOracle<T>(IBifunction<T> f, ConvexTerm<T>? term, BifunctionStep<T>? exactStep, Workspace workspace)
     : Oracle<T>(Operators.From<T>(f.Dimension, (x, result) => f.Gradient(x, x, result)), term, workspace)
     where T : unmanaged, IFloatingPointIeee754<T>
 {

@@ -16,7 +16,7 @@ public sealed class EquilibriumProblem<T> : Problem<T>
     /// <param name="f">The bifunction.</param>
     /// <param name="term">The set or penalty g.</param>
     /// <param name="exactStep">S in closed form, g included. Without it an inner solve computes S, and f(x, ·) must be smooth.</param>
-    public EquilibriumProblem(IBifunction<T> f, ConvexTerm<T>? term = null, ProximalStep<T>? exactStep = null)
+    public EquilibriumProblem(IBifunction<T> f, ConvexTerm<T>? term = null, BifunctionStep<T>? exactStep = null)
         : base((f ?? throw new ArgumentNullException(nameof(f))).Dimension)
     {
         term?.CheckDimension(Dimension);
@@ -28,7 +28,7 @@ public sealed class EquilibriumProblem<T> : Problem<T>
     /// <param name="gradient">Overwrites its last argument with the gradient of f(x, ·) at y.</param>
     /// <param name="term">The set or penalty g.</param>
     /// <param name="exactStep">S in closed form, g included. Without it an inner solve computes S, and f(x, ·) must be smooth.</param>
-    public EquilibriumProblem(int dimension, PairFunction<T> gradient, ConvexTerm<T>? term = null, ProximalStep<T>? exactStep = null)
+    public EquilibriumProblem(int dimension, PairFunction<T> gradient, ConvexTerm<T>? term = null, BifunctionStep<T>? exactStep = null)
         : this(new LambdaBifunction(dimension, gradient ?? throw new ArgumentNullException(nameof(gradient))), term, exactStep)
     {
     }

@@ -13,4 +13,4 @@ public interface IBifunction<T>
 
 /// <summary>Overwrites result with argmin_y step·(f(u, y) + g(y)) + ½‖y − center‖². The result overlaps neither input.</summary>
 /// <typeparam name="T">float or double.</typeparam>
-public delegate void ProximalStep<T>(ReadOnlySpan<T> u, ReadOnlySpan<T> center, double step, Span<T> result);
+public delegate void BifunctionStep<T>(ReadOnlySpan<T> u, ReadOnlySpan<T> center, double step, Span<T> result);

@@ -8,6 +8,12 @@ namespace FastVi;
 /// </summary>
 public interface IRankGroup
 {
+    /// <summary>This process's place in the group, from 0.</summary>
+    int Rank { get; }
+
+    /// <summary>The number of ranks.</summary>
+    int Count { get; }
+
     /// <summary>Replaces each entry with its sum over the ranks.</summary>
     void Sum(Span<double> values);
 

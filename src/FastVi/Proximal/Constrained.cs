@@ -101,8 +101,8 @@ public sealed class Constrained<T> : ConvexTerm<T>
         (L1Penalty<T> or WeightedL1Penalty<T> or ElasticNet<T>, Simplex<T>) => Order.ShiftThenProject,
         (L1Penalty<T> or WeightedL1Penalty<T> or ElasticNet<T>,
             Box<T> or NonNegative<T> or L1Ball<T> or Ellipsoid<T> or Ball<T> { IsCentered: true } or ProductSet<T> { IsBox: true }) => Order.ProxThenProject,
-        (L2Penalty<T> or GroupL1Penalty<T>, Ball<T> { IsCentered: true }) or (ElasticNet<T> { L1: 0 }, _) => Order.ProxThenProject,
-        (L2Penalty<T> or GroupL1Penalty<T>, NonNegative<T>) or (L2Penalty<T>, SecondOrderCone<T>) => Order.ProjectThenProx,
+        (L2NormPenalty<T> or GroupL1Penalty<T>, Ball<T> { IsCentered: true }) or (ElasticNet<T> { L1: 0 }, _) => Order.ProxThenProject,
+        (L2NormPenalty<T> or GroupL1Penalty<T>, NonNegative<T>) or (L2NormPenalty<T>, SecondOrderCone<T>) => Order.ProjectThenProx,
         _ => throw new ArgumentException(
             $"{NameOf(penalty)} on {NameOf(set)}{(set is Ball<T> { IsCentered: false } ? " with a center other than 0" : string.Empty)} is not supported: their joint prox has no exact form.",
             nameof(set)),

@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace FastVi;
 
-/// <summary>The hyperplane ⟨normal, x⟩ = value.</summary>
+/// <summary>The hyperplane ⟨normal, x⟩ = level.</summary>
 /// <typeparam name="T">float or double.</typeparam>
 public sealed class Hyperplane<T> : ConvexSet<T>
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -10,10 +10,10 @@ public sealed class Hyperplane<T> : ConvexSet<T>
     private readonly ReadOnlyMemory<T> _normal;
 
     /// <summary>The normal may have any length. It is not copied, so it may change between solves.</summary>
-    public Hyperplane(ReadOnlyMemory<T> normal, double value)
+    public Hyperplane(ReadOnlyMemory<T> normal, double level)
     {
-        (_normal, Level) = (normal, value);
-        Plane<T>.Check(normal.Span, value, equality: true);
+        (_normal, Level) = (normal, level);
+        Plane<T>.Check(normal.Span, level, equality: true);
     }
 
     /// <summary>The right-hand side.</summary>

@@ -54,7 +54,7 @@ internal sealed class TermCases<T>(Random random, int n, double size = 1)
         ["product of vector boxes"] => Product("box", "orthant"),
         ["l1"] => Penalty(new L1Penalty<T>(0.3 * size), x => 0.3 * size * x.Sum(Math.Abs)),
         ["weighted l1"] => WeightedL1(),
-        ["l2"] => Penalty(new L2Penalty<T>(0.7 * size), x => 0.7 * size * Norm(x)),
+        ["l2"] => Penalty(new L2NormPenalty<T>(0.7 * size), x => 0.7 * size * Norm(x)),
         ["elastic net"] => Penalty(new ElasticNet<T>(0.3 * size, 2), x => (0.3 * size * x.Sum(Math.Abs)) + Dot(x, x)),
         ["ridge"] => Penalty(new ElasticNet<T>(0, 2), x => Dot(x, x)),
         ["group l1"] => Penalty(new GroupL1Penalty<T>(size / 2, [.. new int[n].Chunk(3).Select(group => group.Length)]), x => size / 2 * x.Chunk(3).Sum(Norm)),

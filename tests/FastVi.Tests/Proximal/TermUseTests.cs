@@ -18,7 +18,7 @@ public sealed class TermUseTests
     [Theory]
     [InlineData("l1 on half-space", "L1Penalty on HalfSpace")]
     [InlineData("l1 on ball", "Ball with a center")]
-    [InlineData("l2 on box", "L2Penalty on Box")]
+    [InlineData("l2 on box", "L2NormPenalty on Box")]
     [InlineData("group l1 on cone", "GroupL1Penalty on SecondOrderCone")]
     [InlineData("elastic net on product", "ElasticNet on ProductSet")]
     public void APairWithoutAnExactProxIsRefusedByName(string pair, string named) =>

@@ -4,11 +4,11 @@ namespace FastVi;
 
 /// <summary>g(x) = weight·‖x‖₂, the norm itself. For its square, the ridge penalty, use <see cref="ElasticNet{T}"/> with l1 = 0.</summary>
 /// <typeparam name="T">float or double.</typeparam>
-public sealed class L2Penalty<T> : ConvexTerm<T>
+public sealed class L2NormPenalty<T> : ConvexTerm<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>Applies in any dimension.</summary>
-    public L2Penalty(double weight) => Weight = weight;
+    public L2NormPenalty(double weight) => Weight = weight;
 
     /// <summary>At least 0.</summary>
     public double Weight { get; set => field = Require.NonNegative(value, "weight"); }

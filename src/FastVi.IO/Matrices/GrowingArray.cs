@@ -56,7 +56,7 @@ internal sealed class GrowingArray<T>
     {
         try
         {
-            return HugePages.Allocate<T>((int)Math.Min(length, Limits.Entries));
+            return HugePages.AllocateAtLeast<T>((int)Math.Min(length, Limits.Entries));
         }
         catch (OutOfMemoryException)
         {

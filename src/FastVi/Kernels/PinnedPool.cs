@@ -40,7 +40,7 @@ internal static class PinnedPool
             }
         }
 
-        return GC.AllocateUninitializedArray<long>(capacity, pinned: true);
+        return HugePages.Allocate<long>(capacity, pinned: true);
     }
 
     public static void Return(long[] block)

@@ -25,7 +25,7 @@ internal static class Lipschitz
             if (distance <= 64 * epsilon * size && state.Residual > 0)
             {
                 // At a solution on the boundary the step goes nowhere, and any feasible direction will do.
-                Scatter(value);
+                Scatter.Fill(value);
                 distance = MoveAlong(state, value, reach, point);
             }
 
@@ -52,7 +52,7 @@ internal static class Lipschitz
         Span<T> point = state.Next, direction = state.NextValue;
         double largest = Secant(state, point, direction), last = 0, epsilon = Real.Epsilon<T>();
         double reach = 64 * Math.Sqrt(epsilon) * Size<T>(state.Point), noise = 256 * epsilon * VectorMath.Norm<T>(state.Value);
-        Scatter(direction);
+        Scatter.Fill(direction);
         for (int round = 0; round < 30; round++)
         {
             double distance = MoveAlong(state, direction, reach, point);
@@ -89,16 +89,6 @@ internal static class Lipschitz
     /// <summary>max(1, ‖x‖).</summary>
     public static double Size<T>(ReadOnlySpan<T> point)
         where T : unmanaged, IFloatingPointIeee754<T> => Math.Max(1, VectorMath.Norm(point));
-
-    /// <summary>A direction with no pattern that a matrix is likely to annihilate.</summary>
-    public static void Scatter<T>(Span<T> direction)
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        for (int i = 0; i < direction.Length; i++)
-        {
-            direction[i] = Real.From<T>((((i + 1) * Math.E) % 1) - 0.3);
-        }
-    }
 
     private static double MoveAlong<T>(SolveState<T> state, ReadOnlySpan<T> direction, double reach, Span<T> point)
         where T : unmanaged, IFloatingPointIeee754<T>

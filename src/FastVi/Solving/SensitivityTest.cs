@@ -15,7 +15,7 @@ internal static class SensitivityTest
         // Far above rounding, because a change of all entries at once can nearly cancel in one entry of F.
         double change = typeof(T) == typeof(double) ? 1e-8 : 1e-2;
         ReadOnlySpan<T> x = state.Point, value = state.Value;
-        Lipschitz.Scatter(probe);
+        Scatter.Fill(probe);
         for (int i = 0; i < x.Length; i++)
         {
             probe[i] = x[i] + (x[i] * probe[i] * Real.From<T>(change));

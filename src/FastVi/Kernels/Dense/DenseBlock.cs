@@ -29,7 +29,7 @@ internal readonly struct DenseBlock<T>
         int line = 64 / sizeof(T);
         long padded = ((long)columns + line - 1) / line * line;
         (Rows, Columns, Stride) = (rows, columns, columns < line || rows * padded > Array.MaxLength - (2 * line) ? columns : (int)padded);
-        _array = GC.AllocateUninitializedArray<T>(checked((rows * Stride) + (2 * line)), pinned: rows * Stride > LargestMovableBytes / sizeof(T));
+        _array = HugePages.Allocate<T>(checked((rows * Stride) + (2 * line)), pinned: rows * Stride > LargestMovableBytes / sizeof(T));
         fixed (T* start = _array, source = rowMajor)
         {
             _offset = (int)(-(nint)start & 63) / sizeof(T);

@@ -29,7 +29,7 @@ internal sealed partial class ColumnStore<T>
 
         int[] counts = CountColumns(columns, rowStarts, columnIndices);
         bool binary = !values.ContainsAnyExcept(T.One);
-        (_columnOfSlot, _slotOfColumn) = (GC.AllocateUninitializedArray<int>(columns), GC.AllocateUninitializedArray<int>(columns));
+        (_columnOfSlot, _slotOfColumn) = (HugePages.Allocate<int>(columns), HugePages.Allocate<int>(columns));
         _frequentLengths = new int[AssignSlots(counts, shortestSegment * Math.Max(1, Blocks))];
         int stored = NonZeroCount;
         for (int slot = 0; slot < Frequent; slot++)
@@ -41,9 +41,9 @@ internal sealed partial class ColumnStore<T>
             stored += _frequentLengths[slot] - count;
         }
 
-        _starts = GC.AllocateUninitializedArray<int>(checked((Blocks * Frequent) + (columns - Frequent) + 1));
-        _rows = GC.AllocateUninitializedArray<int>(stored);
-        _values = binary ? [] : GC.AllocateUninitializedArray<T>(stored);
+        _starts = HugePages.Allocate<int>(checked((Blocks * Frequent) + (columns - Frequent) + 1));
+        _rows = HugePages.Allocate<int>(stored);
+        _values = binary ? [] : HugePages.Allocate<T>(stored);
         Fill(counts, rowStarts, columnIndices, values);
         if (!VectorMath.AllFinite<T>(_values))
         {

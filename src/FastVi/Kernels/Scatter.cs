@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace FastVi;
 
 /// <summary>Numbers with no pattern that data are likely to share, for probes and for breaking ties. They never change.</summary>
@@ -10,5 +12,14 @@ internal static class Scatter
         bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
         bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
         return Math.ScaleB((long)bits >> 11, -52);
+    }
+
+    public static void Fill<T>(Span<T> direction)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        for (int i = 0; i < direction.Length; i++)
+        {
+            direction[i] = Real.From<T>(At(i));
+        }
     }
 }

@@ -1,0 +1,55 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace FastVi;
+
+/// <summary>
+/// Large arrays that are about to be filled. Touching fresh memory in 4 KiB pages can cost more than computing what goes
+/// into it, so on Linux they ask for huge pages. That is only a hint, and changes no content.
+/// </summary>
+internal static class HugePages
+{
+    private const int Size = 2 << 20, AdviceHugePage = 14;
+
+    /// <summary>Exactly this many items, not cleared. The ends of the array stay on small pages.</summary>
+    public static T[] Allocate<T>(int length, bool pinned = false)
+        where T : unmanaged
+    {
+        T[] array = GC.AllocateUninitializedArray<T>(length, pinned);
+        if (OperatingSystem.IsLinux() && (long)length * Unsafe.SizeOf<T>() >= 2 * Size)
+        {
+            Advise(array);
+        }
+
+        return array;
+    }
+
+    /// <summary>At least this many items, not cleared, all on huge pages if they fill half of one.</summary>
+    public static ArraySegment<T> AllocateAtLeast<T>(int length)
+        where T : unmanaged
+    {
+        long itemBytes = Unsafe.SizeOf<T>(), bytes = length * itemBytes;
+        if (!OperatingSystem.IsLinux() || bytes < Size / 2)
+        {
+            return GC.AllocateUninitializedArray<T>(length);
+        }
+
+        bytes = (bytes + Size - 1) & -Size;
+        T[] array = GC.AllocateUninitializedArray<T>((int)((bytes + Size) / itemBytes));
+        return new ArraySegment<T>(array, Advise(array), (int)(bytes / itemBytes));
+    }
+
+    /// <summary>Asks for the huge pages that lie wholly within the array, and returns the index at which they begin.</summary>
+    private static int Advise<T>(T[] array)
+        where T : unmanaged
+    {
+        var pin = GCHandle.Alloc(array, GCHandleType.Pinned);
+        nint address = pin.AddrOfPinnedObject(), start = (address + Size - 1) & -Size, end = (address + ((nint)array.Length * Unsafe.SizeOf<T>())) & -Size;
+        _ = Madvise(start, end - start, AdviceHugePage);
+        pin.Free();
+        return (int)(start - address) / Unsafe.SizeOf<T>();
+    }
+
+    [DllImport("libc", EntryPoint = "madvise")]
+    private static extern int Madvise(nint address, nint length, int advice);
+}

@@ -6,7 +6,7 @@ using FastVi.IO;
 namespace FastVi.Cli;
 
 /// <summary>The root command, and the one place where bad input becomes a message and an exit code.</summary>
-internal static partial class Tool
+internal static class Tool
 {
     public static int Run(string[] arguments, Terminal terminal) => Run(CreateRoot(), arguments, terminal);
 
@@ -50,10 +50,6 @@ internal static partial class Tool
         _ => null,
     };
 
-    static partial void AddDeblur(RootCommand root);
-
-    static partial void AddReproduce(RootCommand root);
-
     private static RootCommand CreateRoot()
     {
         var root = new RootCommand("Solves variational inequalities, equilibrium problems and sparse composite problems.")
@@ -61,9 +57,10 @@ internal static partial class Tool
             new LogisticCommand(),
             new PredictCommand(),
             new SolveCommand(),
+            new DeblurCommand(),
+            ReproduceCommand.Create(),
+            new GateCommand(),
         };
-        AddDeblur(root);
-        AddReproduce(root);
 
         Option<bool> json = Flags.Switch("--json", "Print the list as JSON.");
         var methods = new Command("methods", "List each method with its assumptions, cost per iteration and parameters.") { json };

@@ -5,11 +5,6 @@ using static System.FormattableString;
 
 namespace FastVi.Cli;
 
-internal static partial class ReproduceCommand
-{
-    static partial void AddDeblur(Command command, List<Experiment> experiments) => experiments.Add(new("deblur", "Hoai, section 4.2", new DeblurExperiment(command).Run));
-}
-
 /// <summary>Hoai's two blurs, each restored by NPROX, aGRAAL, PEGM and FISTA.</summary>
 internal sealed class DeblurExperiment
 {

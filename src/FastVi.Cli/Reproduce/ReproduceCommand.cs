@@ -6,13 +6,8 @@ using static System.FormattableString;
 
 namespace FastVi.Cli;
 
-internal static partial class Tool
-{
-    static partial void AddReproduce(RootCommand root) => root.Add(ReproduceCommand.Create());
-}
-
 /// <summary><c>fastvi reproduce</c>: the experiments of the five papers.</summary>
-internal static partial class ReproduceCommand
+internal static class ReproduceCommand
 {
     public static Command Create()
     {
@@ -23,24 +18,21 @@ internal static partial class ReproduceCommand
             new("logistic-random", "Hieu, Cho and Xiao 2019, example 4.1", GoldenRatioExperiments.RandomLogistic),
             new("sun", "Hieu, Cho and Xiao 2019, example 4.2", GoldenRatioExperiments.SunProblem),
             new("logistic-libsvm", "Hoai, section 4.1", new LibSvmExperiment(command).Run),
-        ];
-        AddDeblur(command, experiments);
-        experiments.AddRange(
+            new("deblur", "Hoai, section 4.2", new DeblurExperiment(command).Run),
             new("fixed-point-polyhedron", "Dinh and Linh 2021, example 1", FixedPointExperiments.OnPolyhedron),
             new("fixed-point-ellipsoid", "Dinh and Linh 2021, example 2", FixedPointExperiments.OnEllipsoid),
             new("pseudomonotone", "Chu and Zhang 2024, example 5.1", ProjectionExperiments.Pseudomonotone),
             new("harker-pang", "Chu and Zhang 2024, example 5.2", ProjectionExperiments.HarkerPangProblem),
             new("equilibrium-quadratic", "Hoai, Thuong and Vinh 2021, example 6.1", EquilibriumExperiments.Quadratic),
             new("equilibrium-ball", "Hoai, Thuong and Vinh 2021, example 6.2", EquilibriumExperiments.OnBall),
-            new("equilibrium-nonsmooth", "Hoai, Thuong and Vinh 2021, example 6.3", EquilibriumExperiments.Nonsmooth));
+            new("equilibrium-nonsmooth", "Hoai, Thuong and Vinh 2021, example 6.3", EquilibriumExperiments.Nonsmooth),
+        ];
 
         var ids = new Argument<string[]>("ID") { Description = $"The experiments to run, all if none: {string.Join(", ", experiments.Select(experiment => experiment.Id))}." };
         command.Add(ids);
         command.Handle((parse, terminal) => Run(Choose(experiments, parse.GetValue(ids) ?? []), parse.GetValue(output), parse, terminal));
         return command;
     }
-
-    static partial void AddDeblur(Command command, List<Experiment> experiments);
 
     private static List<Experiment> Choose(List<Experiment> experiments, string[] words)
     {

@@ -14,7 +14,7 @@ internal sealed unsafe class FusedStepSuite : Suite
     public override string Method =>
         "One golden-ratio iteration without F (average, step, soft threshold, ‖Δx‖; then residual and ‖ΔF‖) against the same two loops in C, " +
         "built with `-O3 -march=native` with free reassociation at the faster of 256 and 512 bits, on the same aligned vectors. " +
-        $"Bandwidth counts {BytesPerEntry} bytes an entry, against a C loop `a += b − c` that counts 32.";
+        $"Bandwidth counts {BytesPerEntry} bytes an entry, against a prefetching C loop `a += b − c` that counts 32.";
 
     public override IEnumerable<Row> Run()
     {
@@ -39,16 +39,18 @@ internal sealed unsafe class FusedStepSuite : Suite
         RequireAgreement($"n = {n}", ours, theirs, 1e-10);
 
         nint narrow = builds[0].Function("golden_iteration"), wide = builds[1].Function("golden_iteration"), stream = builds[1].Function("stream_update");
-        double[] times = Timing.Interleaved(21, () => InFastVi(null), () => InC(narrow), () => InC(wide), () => InFastVi(team), Stream);
+        double[] times = Timing.Interleaved(21, () => InFastVi(null), () => InC(narrow), () => InC(wide));
+        double[] threaded = Timing.Interleaved(21, () => InFastVi(null), () => InFastVi(team));
         double best = Math.Min(times[1], times[2]);
         List<Row> rows =
         [
             new($"n = {n:N0}", Timing.Format(times[0]), $"C {Timing.Format(best)}", best / times[0], Target.AtLeast(0.9)),
-            new($"n = {n:N0}, two threads", Timing.Format(times[3]), $"one thread {Timing.Format(times[0])}", times[0] / times[3], Target.AtLeast(n >= 1_000_000 ? 1.6 : 0.95)),
+            new($"n = {n:N0}, two threads", Timing.Format(threaded[1]), $"one thread {Timing.Format(threaded[0])}", threaded[0] / threaded[1], Target.AtLeast(n >= 1_000_000 ? 1.6 : 0.95)),
         ];
         if (n >= 10_000_000)
         {
-            double achieved = 1e-9 * BytesPerEntry * n / times[0], ceiling = 1e-9 * 32 * n / times[4];
+            double[] streamed = Timing.Interleaved(21, () => InFastVi(null), Stream);
+            double achieved = 1e-9 * BytesPerEntry * n / streamed[0], ceiling = 1e-9 * 32 * n / streamed[1];
             rows.Add(new($"n = {n:N0}, bandwidth", $"{achieved:F1} GB/s", $"ceiling {ceiling:F1} GB/s", achieved / ceiling, Target.AtLeast(0.8)));
         }
 

@@ -22,7 +22,12 @@ void golden_iteration(long n, double psi, double step, double weight, double *re
   norms[2] = sqrt(change);
 }
 
-// The memory-bandwidth ceiling: three arrays read, and one of them written back.
+// The memory-bandwidth ceiling: three arrays read with prefetching, and one of them written back.
 void stream_update(long n, double *restrict a, const double *restrict b, const double *restrict c) {
-  for (long i = 0; i < n; i++) a[i] += b[i] - c[i];
+  for (long line = 0; line + 8 <= n; line += 8) {
+    __builtin_prefetch(a + line + 256);
+    __builtin_prefetch(b + line + 256);
+    __builtin_prefetch(c + line + 256);
+    for (long i = line; i < line + 8; i++) a[i] += b[i] - c[i];
+  }
 }

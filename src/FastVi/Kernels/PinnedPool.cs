@@ -51,11 +51,17 @@ internal static class PinnedPool
             return;
         }
 
+        if (block.Length > LongestPooled)
+        {
+            return;
+        }
+
         lock (Gate)
         {
-            if (block.Length > LongestPooled || s_wordsKept + block.Length > MostWordsKept)
+            if (s_wordsKept + block.Length > MostWordsKept)
             {
-                return;
+                Free.Clear(); // Otherwise sizes that nobody wants any more would keep out those in use.
+                s_wordsKept = 0;
             }
 
             if (!Free.TryGetValue(block.Length, out Stack<long[]>? stack))

@@ -49,12 +49,12 @@ internal static class ProxKernels<T>
         Require.Length(earlier, x.Length);
         Sums sums = step == 1
             ? Run(form, step, new MeasurePass(x, value, earlier), x.Length, team)
-            : Run(form, step, new ScaledMeasurePass(x, value, earlier, Real.From<T>(step), T.One), x.Length, team);
+            : MeasureScaled(form, x, value, earlier, step, 1, team);
         double residual = Math.Sqrt(sums.First);
         if (!Real.IsReliableSquare<T>(sums.First))
         {
             double scale = Real.RescueScale<T>(sums.First);
-            residual = Math.Sqrt(Run(form, step, new ScaledMeasurePass(x, value, earlier, Real.From<T>(step), Real.From<T>(scale)), x.Length, team).First) / scale;
+            residual = Math.Sqrt(MeasureScaled(form, x, value, earlier, step, scale, team).First) / scale;
         }
 
         // A clamp can hide a value that is not finite, but its change cannot.
@@ -66,26 +66,34 @@ internal static class ProxKernels<T>
         return (residual, value == earlier ? 0 : VectorMath.DistanceFromSquare(sums.Second, value, earlier));
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Sums MeasureScaled(scoped in SeparableForm<T> form, ReadOnlySpan<T> x, ReadOnlySpan<T> value, ReadOnlySpan<T> earlier, double step, double scale, WorkerTeam? team) =>
+        Run(form, step, new ScaledMeasurePass(x, value, earlier, Real.From<T>(step), Real.From<T>(scale)), x.Length, team);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Sums Run<TPass>(scoped in SeparableForm<T> form, double step, scoped in TPass pass, int length, WorkerTeam? team)
         where TPass : struct, IPass, allows ref struct
     {
         if (!form.IsUniform || form.L2 != 0 || (form.L1 != 0 && form.HasBounds))
         {
-            return Sweep.Run<T, Fused<TPass, GeneralProx<T>>>(new(pass, new(form, step, length)), length, team);
+            return RunGeneral(form, step, pass, length, team);
         }
 
-        if (form.L1 != 0)
-        {
-            return Sweep.Run<T, Fused<TPass, ShrinkProx<T>>>(new(pass, new(Real.From<T>(step * form.L1))), length, team);
-        }
-
-        return form.HasBounds
-            ? Sweep.Run<T, Fused<TPass, ClampProx<T>>>(new(pass, new(Real.From<T>(form.Lower), Real.From<T>(form.Upper))), length, team)
-            : Sweep.Run<T, Fused<TPass, IdentityProx<T>>>(new(pass, default), length, team);
+        return form.L1 != 0 ? RunWith(pass, new ShrinkProx<T>(Real.From<T>(step * form.L1)), length, team)
+            : form.HasBounds ? RunWith(pass, new ClampProx<T>(Real.From<T>(form.Lower), Real.From<T>(form.Upper)), length, team)
+            : RunWith(pass, default(IdentityProx<T>), length, team);
     }
 
-    private ref struct Fused<TPass, TProx>(TPass pass, TProx prox) : IFormula<T>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Sums RunWith<TPass, TProx>(scoped in TPass pass, TProx prox, int length, WorkerTeam? team)
+        where TPass : struct, IPass, allows ref struct
+        where TProx : struct, ISeparableProx<T>, allows ref struct => Sweep.Run<T, Fused<TPass, TProx>>(new(pass, prox), length, team);
+
+    [MethodImpl(MethodImplOptions.NoInlining)] // Or every call would clear this case's stack space.
+    private static Sums RunGeneral<TPass>(scoped in SeparableForm<T> form, double step, scoped in TPass pass, int length, WorkerTeam? team)
+        where TPass : struct, IPass, allows ref struct => RunWith(pass, new GeneralProx<T>(form, step, length), length, team);
+
+    private ref struct Fused<TPass, TProx>(scoped in TPass pass, TProx prox) : IFormula<T>
         where TPass : struct, IPass, allows ref struct
         where TProx : struct, ISeparableProx<T>, allows ref struct
     {

@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using static System.FormattableString;
 
 namespace FastVi;
@@ -28,7 +29,7 @@ internal static class Require
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Disjoint<T>(ReadOnlySpan<T> input, ReadOnlySpan<T> output, [CallerArgumentExpression(nameof(output))] string name = "")
     {
-        if (input.Overlaps(output))
+        if (Overlap(input, output))
         {
             ThrowOverlap(name, "must not overlap an input");
         }
@@ -39,7 +40,7 @@ internal static class Require
     public static void SameOrDisjoint<T>(ReadOnlySpan<T> input, ReadOnlySpan<T> output, [CallerArgumentExpression(nameof(output))] string name = "")
     {
         Length(output, input.Length, name);
-        if (input != output && input.Overlaps(output))
+        if (input != output && Overlap(input, output))
         {
             ThrowOverlap(name, "must be the input itself or not overlap it");
         }
@@ -81,6 +82,14 @@ internal static class Require
     /// <summary>Returns the value where the condition holds; <paramref name="range"/> completes "must be …".</summary>
     public static double That(bool holds, double value, string range, [CallerArgumentExpression(nameof(value))] string name = "") =>
         holds ? value : throw new ArgumentOutOfRangeException(name, Invariant($"{name} must be {range}, but is {value}."));
+
+    /// <summary>As Span.Overlaps, which the JIT does not inline.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool Overlap<T>(ReadOnlySpan<T> first, ReadOnlySpan<T> second)
+    {
+        long offset = Unsafe.ByteOffset(ref MemoryMarshal.GetReference(first), ref MemoryMarshal.GetReference(second)), size = Unsafe.SizeOf<T>();
+        return offset < first.Length * size && -offset < second.Length * size && !first.IsEmpty && !second.IsEmpty;
+    }
 
     [DoesNotReturn]
     private static void ThrowLength(string name, int actual, int expected) =>

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace FastVi;
 
@@ -25,9 +26,17 @@ internal readonly ref struct SeparableForm<T>()
 
     public bool HasPenalty => L1 != 0 || L2 != 0;
 
-    public bool HasBounds => Lower != double.NegativeInfinity || Upper != double.PositiveInfinity || !Lowers.IsEmpty || !Uppers.IsEmpty;
+    public bool HasBounds
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Lower != double.NegativeInfinity || Upper != double.PositiveInfinity || !Lowers.IsEmpty || !Uppers.IsEmpty;
+    }
 
-    public bool IsUniform => Weights.IsEmpty && Lowers.IsEmpty && Uppers.IsEmpty;
+    public bool IsUniform
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Weights.IsEmpty && Lowers.IsEmpty && Uppers.IsEmpty;
+    }
 
     public double WeightAt(int index) => Weights.IsEmpty ? 1 : Real.ToDouble(Weights[index]);
 

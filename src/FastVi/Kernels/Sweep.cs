@@ -24,7 +24,10 @@ internal static class Sweep
     /// <summary>Below this length, waking a second thread costs more than it saves.</summary>
     public const int ParallelLength = 1 << 15;
 
-    /// <summary>Lane sums move into a double after each block, which keeps float sums accurate at any length.</summary>
+    /// <summary>From this many bytes a vector, prefetching gains more than its instructions cost.</summary>
+    private const int StreamedBytes = 16 << 20;
+
+    /// <summary>Float sums move into a double after each block, which keeps them accurate at any length.</summary>
     private const int BlockLength = 2048;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -37,12 +40,21 @@ internal static class Sweep
     private static Sums RunRange<T, TFormula>(scoped in TFormula formula, int start, int end)
         where T : unmanaged, IFloatingPointIeee754<T>
         where TFormula : struct, IFormula<T>, allows ref struct =>
-        Simd.Use512 ? Loop<T, Simd512<T>, TFormula>(in formula, (nuint)start, (nuint)end) : Loop<T, SimdNative<T>, TFormula>(in formula, (nuint)start, (nuint)end);
+        Simd.Use512 ? RunRange<T, Simd512<T>, TFormula>(in formula, start, end) : RunRange<T, SimdNative<T>, TFormula>(in formula, start, end);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static Sums Loop<T, TV, TFormula>(scoped in TFormula source, nuint index, nuint end)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Sums RunRange<T, TV, TFormula>(scoped in TFormula formula, int start, int end)
         where T : unmanaged, IFloatingPointIeee754<T>
         where TV : struct, ISimd<TV, T>
+        where TFormula : struct, IFormula<T>, allows ref struct => end - start < StreamedBytes / Unsafe.SizeOf<T>()
+        ? Loop<T, TV, WholeLanes<TV, T>, TFormula>(in formula, (nuint)start, (nuint)end)
+        : Loop<T, TV, StreamedLanes<TV, T>, TFormula>(in formula, (nuint)start, (nuint)end);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static Sums Loop<T, TV, TWhole, TFormula>(scoped in TFormula source, nuint index, nuint end)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TV : struct, ISimd<TV, T>
+        where TWhole : struct, IWholeLanes<TWhole, TV, T>
         where TFormula : struct, IFormula<T>, allows ref struct
     {
         TFormula formula = source; // A local copy lives in registers.
@@ -50,7 +62,7 @@ internal static class Sweep
         double firstTotal = 0, secondTotal = 0;
         while (index < end)
         {
-            nuint blockEnd = Math.Min(end, index + BlockLength);
+            nuint blockEnd = typeof(T) == typeof(double) ? end : Math.Min(end, index + BlockLength);
             TV first = default, second = default, otherFirst = default, otherSecond = default;
             nuint pairsEnd = blockEnd - ((blockEnd - index) % (2 * width));
             if (index < pairsEnd)
@@ -58,8 +70,8 @@ internal static class Sweep
                 // Only from a loop in this form does the JIT hoist the formula's broadcasts.
                 do
                 {
-                    formula.Apply(new WholeLanes<TV, T>(index), ref first, ref second);
-                    formula.Apply(new WholeLanes<TV, T>(index + width), ref otherFirst, ref otherSecond);
+                    formula.Apply(TWhole.At(index), ref first, ref second);
+                    formula.Apply(TWhole.At(index + width), ref otherFirst, ref otherSecond);
                     index += 2 * width;
                 }
                 while (index < pairsEnd);
@@ -77,6 +89,7 @@ internal static class Sweep
         return new(firstTotal, secondTotal);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static Sums RunOnTeam<T, TFormula>(scoped in TFormula formula, int length, WorkerTeam team)
         where T : unmanaged, IFloatingPointIeee754<T>
         where TFormula : struct, IFormula<T>, allows ref struct

@@ -65,6 +65,7 @@ internal static class VectorMath
         where T : unmanaged, IFloatingPointIeee754<T> =>
         Sweep.Run<T, SquaredDifference<T>>(new(x, T.One, x, T.One), x.Length).First == 0; // x − x is NaN unless x is finite.
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static double RescaledDistance<T>(double square, ReadOnlySpan<T> x, ReadOnlySpan<T> y)
         where T : unmanaged, IFloatingPointIeee754<T>
     {

@@ -33,7 +33,7 @@ internal static unsafe class DenseProducts<T>
 
         fixed (T* entries = a.Entries, input = x, shift = addend, output = result)
         {
-            if (IsBestReadInOrder(a, shortestRowBytes: 1280))
+            if (IsBestReadInOrder(a, SecondCacheBytes))
             {
                 if (Simd.Use512)
                 {
@@ -65,7 +65,7 @@ internal static unsafe class DenseProducts<T>
         Require.Length(result, a.Columns);
         fixed (T* entries = a.Entries, input = x, others = partialSums, output = result)
         {
-            if (IsBestReadInOrder(a, shortestRowBytes: 384))
+            if (IsBestReadInOrder(a, SecondCacheBytes / 2))
             {
                 if (Simd.Use512)
                 {
@@ -125,9 +125,9 @@ internal static unsafe class DenseProducts<T>
     /// best, provided that a row is long enough to pay for a loop of its own.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsBestReadInOrder(in DenseBlock<T> a, int shortestRowBytes) =>
-        (long)a.Stride * sizeof(T) is <= RowCombinations.LongestInOrder and var rowBytes && rowBytes >= shortestRowBytes
-        && rowBytes * a.Rows is > FirstCacheBytes and <= SecondCacheBytes;
+    private static bool IsBestReadInOrder(in DenseBlock<T> a, int mostBytes) =>
+        (long)a.Stride * sizeof(T) is <= RowCombinations.LongestInOrder and var rowBytes && rowBytes >= 1280
+        && rowBytes * a.Rows > FirstCacheBytes && rowBytes * a.Rows <= mostBytes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void CombineRows<TV>(T* a, nint stride, int rows, int columns, T* x, T* result)

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace FastVi;
 
@@ -155,19 +154,4 @@ internal static class Segment<T, TEntries>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T AddProduct(ref T values, nint entry, T factor, T sum) =>
         typeof(TEntries) == typeof(UnitEntries<T>) ? sum + factor : T.MultiplyAddEstimate(TEntries.At(ref values, entry), factor, sum);
-}
-
-/// <summary>Asks for memory ahead of its use, since the processor's own prefetcher stops at each page.</summary>
-internal static class Prefetch
-{
-    /// <summary>A hint that cannot fault, so the index may lie beyond the array.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe void At<TItem>(ref readonly TItem start, nint index)
-        where TItem : unmanaged
-    {
-        if (Sse.IsSupported)
-        {
-            Sse.Prefetch0((TItem*)Unsafe.AsPointer(in start) + index);
-        }
-    }
 }

@@ -1,0 +1,19 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+
+namespace FastVi;
+
+/// <summary>Asks for memory ahead of its use, since the processor's own prefetcher stops at each page.</summary>
+internal static class Prefetch
+{
+    /// <summary>A hint that cannot fault, so the index may lie beyond the array.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void At<TItem>(ref readonly TItem start, nint index)
+        where TItem : unmanaged
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0((TItem*)Unsafe.AsPointer(in start) + index);
+        }
+    }
+}

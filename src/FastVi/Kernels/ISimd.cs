@@ -41,6 +41,13 @@ internal interface ISimd<TSelf, T>
     /// <summary>A NaN value stays NaN; a NaN bound may be ignored.</summary>
     static abstract TSelf Clamp(TSelf value, TSelf lower, TSelf upper);
 
+    // With a constant from Create, the JIT copies its register at every use. These forms save that instruction.
+    static abstract TSelf operator +(TSelf left, T right);
+
+    static abstract TSelf MultiplyAdd(T left, TSelf right, TSelf addend);
+
+    static abstract TSelf ClampAll(TSelf value, T lower, T upper);
+
     static abstract TSelf Abs(TSelf value);
 
     static abstract T Sum(TSelf value);

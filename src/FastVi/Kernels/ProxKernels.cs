@@ -118,7 +118,7 @@ internal static class ProxKernels<T>
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void IPass.Apply<TV, TAt, TProx>(TAt at, TProx prox, ref TV first, ref TV second) =>
-            at.Store(prox.Prox(at, TV.MultiplyAdd(TV.Create(minusStep), at.Load(in _value), at.Load(in _center))), ref _result);
+            at.Store(prox.Prox(at, TV.MultiplyAdd(minusStep, at.Load(in _value), at.Load(in _center))), ref _result);
     }
 
     private readonly ref struct GoldenPass(T inversePsi, Span<T> anchor, ReadOnlySpan<T> x, ReadOnlySpan<T> value, T minusStep, Span<T> next) : IPass
@@ -130,8 +130,8 @@ internal static class ProxKernels<T>
         void IPass.Apply<TV, TAt, TProx>(TAt at, TProx prox, ref TV first, ref TV second)
         {
             TV point = at.Load(in _x);
-            TV average = TV.MultiplyAdd(at.Load(in _anchor) - point, TV.Create(inversePsi), point);
-            TV moved = prox.Prox(at, TV.MultiplyAdd(TV.Create(minusStep), at.Load(in _value), average));
+            TV average = TV.MultiplyAdd(inversePsi, at.Load(in _anchor) - point, point);
+            TV moved = prox.Prox(at, TV.MultiplyAdd(minusStep, at.Load(in _value), average));
             at.Store(average, ref _anchor);
             at.Store(moved, ref _next);
             TV change = at.Keep(moved - point);

@@ -36,10 +36,10 @@ internal readonly struct ShrinkProx<T>(T threshold) : ISeparableProx<T>
     private readonly T _negated = -threshold;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    TV ISeparableProx<T>.Prox<TV, TAt>(TAt at, TV point) => point - TV.Clamp(point, TV.Create(_negated), TV.Create(threshold));
+    TV ISeparableProx<T>.Prox<TV, TAt>(TAt at, TV point) => point - TV.ClampAll(point, _negated, threshold);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    TV ISeparableProx<T>.Residual<TV, TAt>(TAt at, TV x, TV f) => TV.Clamp(x, f - TV.Create(threshold), f + TV.Create(threshold));
+    TV ISeparableProx<T>.Residual<TV, TAt>(TAt at, TV x, TV f) => TV.Clamp(x, f + _negated, f + threshold);
 }
 
 /// <summary>Projection onto a box with the same bounds on every coordinate.</summary>
@@ -47,7 +47,7 @@ internal readonly struct ClampProx<T>(T lower, T upper) : ISeparableProx<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    TV ISeparableProx<T>.Prox<TV, TAt>(TAt at, TV point) => TV.Clamp(point, TV.Create(lower), TV.Create(upper));
+    TV ISeparableProx<T>.Prox<TV, TAt>(TAt at, TV point) => TV.ClampAll(point, lower, upper);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     TV ISeparableProx<T>.Residual<TV, TAt>(TAt at, TV x, TV f) => TV.Clamp(f, x - TV.Create(upper), x - TV.Create(lower));

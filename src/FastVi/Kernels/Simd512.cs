@@ -39,6 +39,17 @@ internal readonly unsafe struct Simd512<T>(Vector512<T> value) : ISimd<Simd512<T
     public static Simd512<T> KeepFirst(Simd512<T> value, int count) => new(value.Value & FirstLanes(count));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Simd512<T> operator +(Simd512<T> left, T right) => new(left.Value + Vector512.Create(right));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Simd512<T> MultiplyAdd(T left, Simd512<T> right, Simd512<T> addend) => new(typeof(T) == typeof(double)
+        ? Vector512.MultiplyAddEstimate(right.Value.As<T, double>(), Vector512.Create(left).As<T, double>(), addend.Value.As<T, double>()).As<double, T>()
+        : Vector512.MultiplyAddEstimate(right.Value.As<T, float>(), Vector512.Create(left).As<T, float>(), addend.Value.As<T, float>()).As<float, T>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Simd512<T> ClampAll(Simd512<T> value, T lower, T upper) => new(Vector512.MinNative(Vector512.Create(upper), Vector512.MaxNative(Vector512.Create(lower), value.Value)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd512<T> Abs(Simd512<T> value) => new(Vector512.Abs(value.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

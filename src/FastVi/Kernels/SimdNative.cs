@@ -39,6 +39,19 @@ internal readonly unsafe struct SimdNative<T>(Vector<T> value) : ISimd<SimdNativ
     public static SimdNative<T> KeepFirst(SimdNative<T> value, int count) => new(value.Value & FirstLanes(count));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> operator +(SimdNative<T> left, T right) => new(left.Value + Vector.Create(right));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> MultiplyAdd(T left, SimdNative<T> right, SimdNative<T> addend) => new(typeof(T) == typeof(double)
+        ? Vector.MultiplyAddEstimate(right.Value.As<T, double>(), Vector.Create(left).As<T, double>(), addend.Value.As<T, double>()).As<double, T>()
+        : Vector.MultiplyAddEstimate(right.Value.As<T, float>(), Vector.Create(left).As<T, float>(), addend.Value.As<T, float>()).As<float, T>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SimdNative<T> ClampAll(SimdNative<T> value, T lower, T upper) => Sse2.IsSupported
+        ? new(Vector.MinNative(Vector.Create(upper), Vector.MaxNative(Vector.Create(lower), value.Value)))
+        : Clamp(value, Create(lower), Create(upper));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static SimdNative<T> Abs(SimdNative<T> value) => new(Vector.Abs(value.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

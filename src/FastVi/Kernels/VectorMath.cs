@@ -87,7 +87,7 @@ internal static class VectorMath
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void IFormula<T>.Apply<TV, TAt>(TAt at, ref TV first, ref TV second) =>
-            at.Store(TV.MultiplyAdd(TV.Create(a), at.Load(in _x), TV.Create(b) * at.Load(in _y)), ref _result);
+            at.Store(TV.MultiplyAdd(a, at.Load(in _x), TV.Create(b) * at.Load(in _y)), ref _result);
     }
 
     private readonly ref struct ShiftByDifference<T>(ReadOnlySpan<T> origin, T a, ReadOnlySpan<T> x, ReadOnlySpan<T> y, Span<T> result) : IFormula<T>
@@ -98,7 +98,7 @@ internal static class VectorMath
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void IFormula<T>.Apply<TV, TAt>(TAt at, ref TV first, ref TV second) =>
-            at.Store(TV.MultiplyAdd(TV.Create(a), at.Load(in _x) - at.Load(in _y), at.Load(in _origin)), ref _result);
+            at.Store(TV.MultiplyAdd(a, at.Load(in _x) - at.Load(in _y), at.Load(in _origin)), ref _result);
     }
 
     private readonly ref struct Product<T>(ReadOnlySpan<T> x, ReadOnlySpan<T> y) : IFormula<T>
@@ -135,7 +135,7 @@ internal static class VectorMath
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void IFormula<T>.Apply<TV, TAt>(TAt at, ref TV first, ref TV second)
         {
-            TV difference = TV.MultiplyAdd(TV.Create(_minusB), at.Load(in _y), at.Load(in _x)) * TV.Create(scale);
+            TV difference = TV.MultiplyAdd(_minusB, at.Load(in _y), at.Load(in _x)) * TV.Create(scale);
             first = TV.MultiplyAdd(difference, difference, first);
         }
     }

@@ -27,7 +27,7 @@ internal static class Sweep
     /// <summary>From this many bytes a vector, prefetching gains more than its instructions cost.</summary>
     private const int StreamedBytes = 16 << 20;
 
-    /// <summary>Float sums move into a double after each block, which keeps them accurate at any length.</summary>
+    /// <summary>Lane sums move into a double after each block, which keeps them accurate at any length.</summary>
     private const int BlockLength = 2048;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -62,7 +62,7 @@ internal static class Sweep
         double firstTotal = 0, secondTotal = 0;
         while (index < end)
         {
-            nuint blockEnd = typeof(T) == typeof(double) ? end : Math.Min(end, index + BlockLength);
+            nuint blockEnd = Math.Min(end, index + BlockLength);
             TV first = default, second = default, otherFirst = default, otherSecond = default;
             nuint pairsEnd = blockEnd - ((blockEnd - index) % (2 * width));
             if (index < pairsEnd)

@@ -15,7 +15,7 @@ public class ModellingSnippets
         solver.Solve(x);                           // The answer is in x.
         q[1] = 4;                                  // Change the data and solve again, warm-started.
         SolveResult result = solver.Solve(x, new SolveOptions { Tolerance = 1e-9 });
-        Console.WriteLine($"{result.Status}: {x[0]}, {x[1]}"); // Converged: 2.5, 0
+        Console.WriteLine($"{result.Status}: {x[0]:F1}, {x[1]:F1}"); // Converged: 2.5, 0.0
 
         Assert.Equal(SolveStatus.Converged, result.Status);
         AssertNear([2.5, 0], x);

@@ -28,18 +28,19 @@ public sealed class Auto() : Method("auto")
         if (routes.Count > 0 && f is IGradient<T>)
         {
             routes.Add(new AdProxGd().CreateIteration(state)); // These problems can be huge, and it needs no vectors of its own.
-        }
-        else
-        {
-            routes.Add(new AndersonRoute<T>(state, mostIdleSteps: 20_000));
-            routes.Add(Fallback.CreateIteration(state));
+            return new Chain<T>(state, routes);
         }
 
-        return new Chain<T>(state, routes);
+        routes.Add(new AndersonRoute<T>(state, mostIdleSteps: 20_000));
+        routes.Add(Fallback.CreateIteration(state));
+        return new Chain<T>(state, routes, start: state.RentVector());
     }
 
-    /// <summary>Runs each route until it is exhausted, and starts the next from the point reached.</summary>
-    private sealed class Chain<T>(SolveState<T> state, List<Iteration<T>> routes) : Iteration<T>(state)
+    /// <summary>
+    /// Runs each route until it is exhausted, and starts the next from the point reached. Given room for the start, the last
+    /// route begins there instead if the others have run far off, as they can along a direction in which F is flat.
+    /// </summary>
+    private sealed class Chain<T>(SolveState<T> state, List<Iteration<T>> routes, Buffer<T> start = default) : Iteration<T>(state)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         private int _current;
@@ -51,8 +52,14 @@ public sealed class Auto() : Method("auto")
         {
             if (routes[_current].Exhausted && !Exhausted)
             {
+                if (++_current + 1 == routes.Count && start.Length > 0 && Lipschitz.Size<T>(State.Point) > 100 * Lipschitz.Size<T>(start))
+                {
+                    start.Span.CopyTo(State.Next);
+                    State.Move();
+                }
+
                 State.EnsureValue();
-                routes[++_current].Start();
+                routes[_current].Start();
                 _stepsBefore = j - 1;
             }
 
@@ -65,9 +72,16 @@ public sealed class Auto() : Method("auto")
             (Step, Exhausted) = (route.Step, route.Exhausted && (route.Finished || _current + 1 == routes.Count));
         }
 
+        public override bool TryOverrule()
+        {
+            Exhausted = _current + 1 == routes.Count;
+            return !Exhausted;
+        }
+
         protected override void Begin()
         {
             (_current, _stepsBefore) = (0, 0);
+            State.Point[..start.Length].CopyTo(start);
             routes[0].Start();
         }
     }

@@ -32,6 +32,9 @@ internal abstract class Iteration<T>(SolveState<T> state)
     /// <summary>Takes iteration j = 1, 2, …: writes State.Next and calls one of State's Move methods, at most once.</summary>
     public abstract void Advance(long j);
 
+    /// <summary>Goes on with a fallback although a route called itself <see cref="Finished"/>. False if there is none.</summary>
+    public virtual bool TryOverrule() => false;
+
     /// <summary>What the method's paper compares with its tolerance; ‖Δx‖ unless it says otherwise.</summary>
     public virtual double StepRule() => VectorMath.Distance<T>(State.Point, State.Next);
 

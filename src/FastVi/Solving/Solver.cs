@@ -133,11 +133,11 @@ public sealed class Solver<T> : IDisposable
                 return status;
             }
 
-            ending = TakeStep(options.StepTolerance);
+            ending = TakeStep(options);
         }
     }
 
-    private SolveStatus? TakeStep(double? stepTolerance)
+    private SolveStatus? TakeStep(in SolveOptions options)
     {
         if (_iterations == 0)
         {
@@ -155,7 +155,8 @@ public sealed class Solver<T> : IDisposable
         Report(_iteration.Step);
         if (_iteration.Exhausted)
         {
-            return SolveStatus.Stalled;
+            // The default tolerance allows for rounding, so a route that claims rounding level and fails it is mistaken.
+            return options.Tolerance is null && !_test.Confirm(remeasure: true) && _iteration.TryOverrule() ? null : SolveStatus.Stalled;
         }
 
         if (_state.Moves == moves)
@@ -163,7 +164,7 @@ public sealed class Solver<T> : IDisposable
             return null; // A slice of a factorisation, or a rejected trial.
         }
 
-        return stepTolerance is { } bound && _iteration.StepRule() <= bound ? SolveStatus.StepRuleMet : _progress.JudgeMove();
+        return options.StepTolerance is { } bound && _iteration.StepRule() <= bound ? SolveStatus.StepRuleMet : _progress.JudgeMove();
     }
 
     private SolveStatus? Interruption(TimeSpan? timeLimit, long started, CancellationToken cancellationToken)

@@ -27,7 +27,8 @@ public class AffinePropertyTests
     [Fact]
     public void InFloatNoneIsFalselyConvergedAndNoneIsLeftThatAgraalSolves()
     {
-        for (int seed = 0; seed < 1500; seed++)
+        // On the last two, pivoting takes a wrong point for one at rounding level.
+        foreach (int seed in Enumerable.Range(0, 1500).Append(23145).Append(44623))
         {
             var drawn = new RandomAffine(seed, 30);
             (AffineCase<float> problem, float[] x, SolveResult result) = Solve<float>(drawn);

@@ -7,7 +7,7 @@ namespace FastVi.Peers;
 
 internal sealed class MpiSuite : Suite
 {
-    private static readonly string Tool = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "../../../../../src/FastVi.Cli/bin/Release/net10.0/FastVi.Cli.dll"));
+    private static readonly string Tool = Checkout.PathOf("src/FastVi.Cli/bin/Release/net10.0/FastVi.Cli.dll");
 
     public override string Name => "mpi";
 

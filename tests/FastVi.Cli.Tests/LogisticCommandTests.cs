@@ -164,6 +164,12 @@ public sealed class LogisticCommandTests : IDisposable
     public void TheAdultTestSetIsNarrowerThanItsModel() =>
         Assert.Equal(13763.0 / 16281, ToolRun.Of("logistic", RealData.PathOf("libsvm/a9a"), "--test", RealData.PathOf("libsvm/a9a.t"), "--json").Number("testAccuracy"), 1e-3);
 
+    [Theory]
+    [InlineData(50_000, true)]
+    [InlineData(5, false)]
+    public void ColumnsInVeryDifferentUnitsGetANote(int income, bool noted) =>
+        Assert.Equal(noted, Fit($"age,income,sick\n4,{income},1\n2,{income + 1},0\n", "--label", "sick").Error.Contains("Scale them alike", StringComparison.Ordinal));
+
     public void Dispose() => _folder.Dispose();
 
     private static ToolRun[] OnRanks(int count, params string[] arguments) => ThreadRanks.Run(count, (ranks, _) => ToolRun.On(terminal =>

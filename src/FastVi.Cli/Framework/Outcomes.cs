@@ -31,18 +31,22 @@ internal sealed class Outcomes<T>(List<Outcome<T>> all, SolveSettings settings, 
 
         if (!done)
         {
-            all.FindAll(outcome => !outcome.IsDone).ForEach(outcome => terminal.Note($"{outcome.Method.Id} did not converge: {Advice(outcome.Status)}"));
+            all.FindAll(outcome => !outcome.IsDone).ForEach(outcome => terminal.Note($"{outcome.Method.Id} did not converge: {Advice(outcome.Status)}{ScaleRemark(outcome.Last)}"));
         }
 
         return done ? ExitCode.Done : ExitCode.NotConverged;
     }
 
+    private static string ScaleRemark(SolveResult last) => last.Status != SolveStatus.Converged && last.Residual <= last.Tolerance
+        ? " The residual is small, but not on the scale of F, which the default tolerance also asks. That is typical where no solution is attained, as for separable classes with no penalty."
+        : "";
+
     private string Advice(SolveStatus status) => status switch
     {
-        SolveStatus.IterationLimit => "its iterations are used up. Raise --max-iterations, or loosen --tol.",
+        SolveStatus.IterationLimit => "its iterations are used up. Raise --max-iterations, or loosen --tol. If the residual is flat, there may be no solution.",
         SolveStatus.TimeLimit => "its time is used up.",
         SolveStatus.Cancelled => "it was interrupted. The results are those of the point reached.",
-        SolveStatus.Stalled => $"the residual no longer falls. Loosen --tol{(settings.SinglePrecision ? ", or use double precision" : "")}.",
+        SolveStatus.Stalled => $"the residual no longer falls. Loosen --tol{(settings.SinglePrecision ? ", or use double precision" : "")}. If it is still large, there may be no solution.",
         SolveStatus.Diverged => "the iterates run away. The problem has no solution, or the method or its step does not suit it.",
         SolveStatus.StepRuleMet => "it met --step-tol while the residual was above the tolerance.",
         _ => "a value was not finite. The results are those of the last finite point.",

@@ -98,8 +98,25 @@ internal sealed class LogisticCommand : Command
             terminal.Note(Invariant($"note: every coefficient is 0 at the L1 weight {regression.L1:G6}. The largest useful weight is {regression.LargestUsefulL1:G6}."));
         }
 
+        NoteMixedUnits(input.Training, terminal);
         output?.WriteText(model.Write);
         return outcomes.Publish();
+    }
+
+    /// <summary>A table's columns are often in different units, and a penalty then picks columns by their units.</summary>
+    private static void NoteMixedUnits(LabeledData data, Terminal terminal)
+    {
+        double[] largest = new double[data.IsTable ? data.Features.Columns : 0];
+        for (int i = 0; data.IsTable && i < data.Features.NonZeroCount; i++)
+        {
+            ref double size = ref largest[data.Features.ColumnIndices.Span[i]];
+            size = Math.Max(size, Math.Abs(data.Features.Values.Span[i]));
+        }
+
+        if (largest.Where(size => size > 0).ToArray() is [_, ..] sizes && sizes.Max() > 100 * sizes.Min())
+        {
+            terminal.Note(Invariant($"note: the columns' sizes range from {sizes.Min():G3} to {sizes.Max():G3}, and the penalty favours the large ones. Scale them alike, or set --l1."));
+        }
     }
 
     private (SolveSettings Settings, OutputFile? Output) CheckOptions(ParseResult parse, Terminal terminal)

@@ -156,7 +156,7 @@ public sealed class Solver<T> : IDisposable
         if (_iteration.Exhausted)
         {
             // The default tolerance allows for rounding, so a route that claims rounding level and fails it is mistaken.
-            return options.Tolerance is null && !_test.Confirm(remeasure: true) && _iteration.TryOverrule() ? null : SolveStatus.Stalled;
+            return options.Tolerance is null && !_test.Confirm(remeasure: true) && !_progress.HasRunAway && _iteration.TryOverrule() ? null : SolveStatus.Stalled;
         }
 
         if (_state.Moves == moves)
@@ -198,6 +198,10 @@ public sealed class Solver<T> : IDisposable
         else if (status != SolveStatus.Converged && _test.Confirm(remeasure: status == SolveStatus.Stalled))
         {
             status = SolveStatus.Converged;
+        }
+        else if (status == SolveStatus.Stalled && _progress.HasRunAway)
+        {
+            status = SolveStatus.Diverged;
         }
 
         return new SolveResult

@@ -7,7 +7,7 @@ public class ModellingSnippets
     public void Readme()
     {
         // Find x ≥ 0 with Mx + q ≥ 0 and xᵢ(Mx + q)ᵢ = 0: two contacts that push but never pull.
-        var m = new DenseMatrix<double>(2, 2, [2, 1, -1, 2]);
+        var m = new DenseMatrix<double>(2, 2, [2, 1, -1, 2]); // Row after row.
         double[] q = [-5, -6], x = [0, 0];
         var problem = new VariationalInequality<double>(new AffineOperator<double>(m, q), new NonNegative<double>());
         using var solver = Solver.Create(problem); // Rents all the memory that solves will need.

@@ -48,6 +48,30 @@ public class HardProblemTests
     }
 
     [Fact]
+    public void InconsistentEquationsDiverge()
+    {
+        int diverged = 0;
+        for (int seed = 0; seed < 100; seed++)
+        {
+            // M = bbᵀ + ccᵀ has rank 2, so a random q is not in its range.
+            var random = new Random(seed);
+            double[] Sample() => [.. Enumerable.Range(0, 3).Select(_ => (2 * random.NextDouble()) - 1)];
+            double[] b = Sample(), c = Sample(), x = new double[3];
+            var matrix = new DenseMatrix<double>(3, 3, [.. Enumerable.Range(0, 9).Select(at => (b[at / 3] * b[at % 3]) + (c[at / 3] * c[at % 3]))]);
+            SolveStatus status = Solve("auto", new VariationalInequality<double>(new AffineOperator<double>(matrix, Sample())), x).Status;
+            Assert.NotEqual(SolveStatus.Converged, status);
+            diverged += status == SolveStatus.Diverged ? 1 : 0;
+        }
+
+        Assert.InRange(diverged, 90, 100);
+    }
+
+    [Theory]
+    [InlineData("auto")]
+    [InlineData("agraal")]
+    public void ALongWayToAWallIsNotDivergence(string method) => AssertSolves(method, EachEntry(1, _ => -1, new Box<double>(0, 1e12)), [0], [1e12]);
+
+    [Fact]
     public void AHugePointDoesNotHideTheOperator()
     {
         Assert.Equal(1, EachEntry(1, _ => -1, new NonNegative<double>()).Residual([1e20]));

@@ -33,7 +33,7 @@ internal static unsafe class DenseProducts<T>
 
         fixed (T* entries = a.Entries, input = x, shift = addend, output = result)
         {
-            if (IsBestReadInOrder(a, SecondCacheBytes))
+            if (IsBestReadInOrder(a))
             {
                 if (Simd.Use512)
                 {
@@ -65,7 +65,7 @@ internal static unsafe class DenseProducts<T>
         Require.Length(result, a.Columns);
         fixed (T* entries = a.Entries, input = x, others = partialSums, output = result)
         {
-            if (IsBestReadInOrder(a, SecondCacheBytes / 2))
+            if (IsBestReadInOrder(a))
             {
                 if (Simd.Use512)
                 {
@@ -125,9 +125,9 @@ internal static unsafe class DenseProducts<T>
     /// best, provided that a row is long enough to pay for a loop of its own.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsBestReadInOrder(in DenseBlock<T> a, int mostBytes) =>
-        (long)a.Stride * sizeof(T) is <= RowCombinations.LongestInOrder and var rowBytes && rowBytes >= 1280
-        && rowBytes * a.Rows > FirstCacheBytes && rowBytes * a.Rows <= mostBytes;
+    private static bool IsBestReadInOrder(in DenseBlock<T> a) =>
+        (long)a.Stride * sizeof(T) is >= 1280 and <= RowCombinations.LongestInOrder and var rowBytes
+        && rowBytes * a.Rows is > FirstCacheBytes and <= SecondCacheBytes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void CombineRows<TV>(T* a, nint stride, int rows, int columns, T* x, T* result)

@@ -29,6 +29,16 @@ public sealed class GateTests : IDisposable
         Assert.Equal(0, Gate([Benchmark("A", 100)], [Benchmark("A", 140)], "--threshold", "50").ExitCode);
     }
 
+    [Theory]
+    [InlineData(105, 0)]
+    [InlineData(120, 1)]
+    public void OneFastIterationShowsThatTheRestWereDisturbed(double fastest, int exitCode)
+    {
+        object head = new { FullName = "A", Statistics = new { OriginalValues = Enumerable.Range(0, 14).Select(i => 130.0 + i).Append(fastest) } };
+        object before = new { FullName = "A", Statistics = new { OriginalValues = Enumerable.Range(0, 15).Select(i => 100 + (0.1 * i)) } };
+        Assert.Equal(exitCode, Gate([before], [head]).ExitCode);
+    }
+
     [Fact]
     public void EachKindOfFaultIsNamed()
     {

@@ -40,6 +40,25 @@ public sealed partial class ReproduceTests
     }
 
     [Fact]
+    public void AlternatingSavesIterationsOnHarkerPangAsPrinted()
+    {
+        string[][] rows = [.. Rows(null, "harker-pang").Where(row => row[0] is "30" or "50")];
+        Assert.Equal(10, rows.Length);
+        Assert.All(rows, row => Assert.True(Number(row[3].Split(' ')[0]) < Number(row[2].Split(' ')[0]), string.Join(' ', row)));
+    }
+
+    [Theory]
+    [InlineData("GRADS")]
+    [InlineData("FISTA")]
+    public void RandomLogisticEndsNearTheOptimum(string method)
+    {
+        string[][] rows = Rows(method, "logistic-random");
+        Assert.Equal(2, rows.Length);
+        Assert.All(rows, row => Assert.InRange(Number(row[3]), 0, 1e-3));
+        Assert.All(rows, row => Assert.InRange(Number(row[4]), 1e-7, 1e-3)); // Above 0, or the optimum would be the method's own.
+    }
+
+    [Fact]
     public void TheFolderGetsAReportTablesPlotsAndTraces()
     {
         using var folder = new TempFolder();

@@ -39,6 +39,6 @@ public static class FeatureMatrix
         // The sparse matrix also names any fault of the arrays.
         bool suitsRows = forRidge && SparseRows<T>.SuitsRidge(rows, columns, values) && typeof(T) == typeof(double);
         LinearOperator<T>? byRows = suitsRows ? SparseRows<T>.TryCopy(rows, columns, rowStarts, columnIndices, values) : null;
-        return byRows ?? new SparseMatrix<T>(rows, columns, rowStarts, columnIndices, values);
+        return byRows ?? new SparseMatrix<T>(rows, columns, rowStarts, columnIndices, values, forWorkingSets: !forRidge);
     }
 }

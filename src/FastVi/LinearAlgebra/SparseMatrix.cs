@@ -19,6 +19,13 @@ public sealed class SparseMatrix<T> : LinearOperator<T>, IBindable<LinearOperato
     /// <param name="columnIndices">The column of each entry, counted from 0 and rising within a row.</param>
     /// <param name="values">The entries, all finite.</param>
     public SparseMatrix(int rows, int columns, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values)
+        : this(rows, columns, rowStarts, columnIndices, values, forWorkingSets: false)
+    {
+    }
+
+    /// <summary>A solver that keeps to working sets has too few products with all columns to pay for a <see cref="ByteCopy{T}"/>.</summary>
+    internal SparseMatrix(
+        int rows, int columns, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values, bool forWorkingSets)
         : base(rows, columns)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(rows, Array.MaxLength);
@@ -26,6 +33,10 @@ public sealed class SparseMatrix<T> : LinearOperator<T>, IBindable<LinearOperato
         Require.Length(rowStarts, rows + 1);
         Require.Length(values, columnIndices.Length);
         Store = new(rows, columns, rowStarts, columnIndices, values);
+        if (!forWorkingSets)
+        {
+            Store.CopyBytes(rowStarts, columnIndices, values);
+        }
     }
 
     /// <summary>The number of entries given, any zeros among them included.</summary>

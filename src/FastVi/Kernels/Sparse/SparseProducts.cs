@@ -11,9 +11,6 @@ internal static class SparseProducts<T>
     /// <summary>Below this many entries, passing the vector between the cores' caches costs what a second thread saves.</summary>
     private const int ParallelEntries = 1 << 18;
 
-    /// <summary>Starting on a column takes about as long as this many entries.</summary>
-    private const int ColumnCost = 3;
-
     /// <summary>The frequent columns whose sums are on the stack at one time.</summary>
     private const int Tile = 4096;
 
@@ -35,6 +32,11 @@ internal static class SparseProducts<T>
     {
         Require.Length(result, store.Rows);
         team = TeamFor(selection.Entries, team);
+        if (selection.IsWhole && store.Bytes is { } bytes && bytes.TryMultiply(x[..store.Columns], result, team))
+        {
+            return;
+        }
+
         bool hasRare = selection.Count > selection.Frequent;
         GroupedColumns<T> grouped = selection.IsWhole && store.GroupsPayFor(x) ? store.GroupsOf(selection) : default;
         var job = new Forward(store, selection, x, result, team is null || !hasRare ? default : scratch, grouped) { Rare = true };
@@ -51,20 +53,33 @@ internal static class SparseProducts<T>
     public static void MultiplyTransposed(
         ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<T> y, Span<T> result, WorkerTeam? team = null)
     {
+        team = TeamFor(selection.Entries, team);
+        int firstRare = selection.Frequent;
+        if (selection.IsWhole && store.Bytes is { } bytes)
+        {
+            int done = bytes.MultiplyTransposed(y, result[..store.Columns], team);
+            if (done == store.Columns)
+            {
+                return;
+            }
+
+            firstRare += done;
+        }
+
         if (store.IsCached)
         {
-            Transposed<CachedEntries<T>>(store, selection, y, result, team);
+            Transposed<CachedEntries<T>>(store, selection, firstRare, y, result, team);
         }
         else
         {
-            Transposed<StoredEntries<T>>(store, selection, y, result, team);
+            Transposed<StoredEntries<T>>(store, selection, firstRare, y, result, team);
         }
     }
 
     /// <summary>result ← the diagonal of Aᵀ·diag(weights)·A.</summary>
     public static void GramDiagonal(
         ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<T> weights, Span<T> result, WorkerTeam? team = null) =>
-        Transposed<SquaredEntries<T>>(store, selection, weights, result, team);
+        Transposed<SquaredEntries<T>>(store, selection, selection.Frequent, weights, result, TeamFor(selection.Entries, team));
 
     public static WorkerTeam? TeamFor(long entries, WorkerTeam? team) => entries < ParallelEntries ? null : team;
 
@@ -82,50 +97,12 @@ internal static class SparseProducts<T>
     }
 
     private static void Transposed<TEntries>(
-        ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<T> y, Span<T> result, WorkerTeam? team)
+        ColumnStore<T> store, ColumnSelection selection, int firstRare, ReadOnlySpan<T> y, Span<T> result, WorkerTeam? team)
         where TEntries : struct, IEntries<T>
     {
         Require.Length(y, store.Rows);
-        var job = new Backward<TEntries>(store, selection, y, result);
-        Run(ref job, TeamFor(selection.Entries, team));
-    }
-
-    /// <summary>The first frequent or rare column of a part, when all parts have about the same work.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int Share(ColumnStore<T> store, ColumnSelection selection, bool rare, int part, int parts)
-    {
-        (int index, int end) = rare ? (selection.Frequent, selection.Count) : (0, selection.Frequent);
-        if (part == 0 || part == parts)
-        {
-            return part == 0 ? index : end;
-        }
-
-        if (rare && selection.IsWhole)
-        {
-            ReadOnlySpan<int> starts = store.RareStarts;
-            long goal = (starts[^1] - starts[0] + ((long)ColumnCost * (end - index))) * part / parts;
-            while (index < end)
-            {
-                int middle = index + ((end - index) / 2), before = middle - store.Frequent;
-                (index, end) = starts[before] - starts[0] + ((long)ColumnCost * before) < goal ? (middle + 1, end) : (index, middle);
-            }
-
-            return index;
-        }
-
-        GroupedColumns<T> grouped = store.GroupsOf(selection);
-        long total = 0;
-        for (int i = index; i < end; i++)
-        {
-            total += grouped.Contains(i) ? 0 : ColumnCost + store.LengthOf(selection.Slot(i));
-        }
-
-        for (long left = total * part / parts; left > 0; index++)
-        {
-            left -= grouped.Contains(index) ? 0 : ColumnCost + store.LengthOf(selection.Slot(index));
-        }
-
-        return index;
+        var job = new Backward<TEntries>(store, selection, firstRare, y, result);
+        Run(ref job, team);
     }
 
     /// <summary>First the rare columns, shared out by columns; then the frequent ones, shared out by blocks of rows.</summary>
@@ -175,8 +152,7 @@ internal static class SparseProducts<T>
             {
                 Span<T> target = part == 0 ? _result : _scratch.Slice((part - 1) * store.Rows, store.Rows);
                 target.Clear();
-                int first = Share(store, _selection, rare: true, part, Copies + 1);
-                int end = Share(store, _selection, rare: true, part + 1, Copies + 1);
+                (int first, int end) = store.Share(_selection, _selection.Frequent, _selection.Count, part, Copies + 1);
                 if (_selection.IsWhole)
                 {
                     RareRun<T, TEntries>.Add(store, first, end, _x, target);
@@ -262,9 +238,9 @@ internal static class SparseProducts<T>
         }
     }
 
-    /// <summary>Each column is summed by one thread.</summary>
-    private readonly ref struct Backward<TStored>(ColumnStore<T> store, ColumnSelection selection, ReadOnlySpan<T> y, Span<T> result)
-        : ITeamJob
+    /// <summary>The frequent columns, and the rare ones from the given one on. Each is summed by one thread.</summary>
+    private readonly ref struct Backward<TStored>(
+        ColumnStore<T> store, ColumnSelection selection, int firstRare, ReadOnlySpan<T> y, Span<T> result) : ITeamJob
         where TStored : struct, IEntries<T>
     {
         private readonly ColumnSelection _selection = selection;
@@ -287,15 +263,14 @@ internal static class SparseProducts<T>
         private void Run<TEntries>(int part, int parts)
             where TEntries : struct, IEntries<T>
         {
-            SumFrequent<TEntries>(
-                Share(store, _selection, rare: false, part, parts), Share(store, _selection, rare: false, part + 1, parts));
+            (int first, int end) = store.Share(_selection, 0, _selection.Frequent, part, parts);
+            SumFrequent<TEntries>(first, end);
             for (int group = part; group < _grouped.Groups.Length; group += parts)
             {
                 _grouped.Groups[group].MultiplyTransposed(_y, _result);
             }
 
-            int first = Share(store, _selection, rare: true, part, parts);
-            int end = Share(store, _selection, rare: true, part + 1, parts);
+            (first, end) = store.Share(_selection, firstRare, _selection.Count, part, parts);
             if (_selection.IsWhole)
             {
                 RareRun<T, TEntries>.Dot(store, first, end, _y, _result);

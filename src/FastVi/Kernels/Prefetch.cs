@@ -16,4 +16,28 @@ internal static class Prefetch
             Sse.Prefetch0((TItem*)Unsafe.AsPointer(in start) + index);
         }
     }
+
+    /// <summary>The same for a constant number of bytes from the index on, up to four cache lines.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Bytes<TItem>(ref readonly TItem start, nuint index, int count)
+        where TItem : unmanaged
+    {
+        if (!Sse.IsSupported)
+        {
+            return;
+        }
+
+        byte* first = (byte*)((TItem*)Unsafe.AsPointer(in start) + index);
+        Sse.Prefetch0(first);
+        if (count > 64)
+        {
+            Sse.Prefetch0(first + 64);
+        }
+
+        if (count > 128)
+        {
+            Sse.Prefetch0(first + 128);
+            Sse.Prefetch0(first + 192);
+        }
+    }
 }

@@ -22,6 +22,9 @@ internal sealed class Workspace(WorkerTeam? team = null, bool compact = false) :
     /// <summary>Raised before each fresh solve. State kept from an earlier solve must not change the next one's bits.</summary>
     public event Action? Restarting;
 
+    /// <summary>Counts a solver's solves and resumptions, between which the problem's data may change. 0 without a solver.</summary>
+    public long SolverCalls { get; set; }
+
     /// <summary>Null unless a projection has asked for it.</summary>
     public Deadline? Deadline { get; private set; }
 

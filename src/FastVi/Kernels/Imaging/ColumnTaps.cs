@@ -62,7 +62,7 @@ internal sealed class ColumnTaps<T>
     /// <summary>Writes the two rows, each less its minus, which is 0 if empty. They must overlap no input.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Apply(
-        ReadOnlySpan<T> source, ReadOnlySpan<int> starts, Span<T> top, Span<T> bottom,
+        ReadOnlySpan<T> source, ReadOnlySpan<int> starts, Span<T> top, Span<T> bottom, RowsAhead<T> ahead,
         ReadOnlySpan<T> topMinus = default, ReadOnlySpan<T> bottomMinus = default)
     {
         Require.Length(bottom, top.Length);
@@ -78,11 +78,11 @@ internal sealed class ColumnTaps<T>
         ref int firstStart = ref MemoryMarshal.GetReference(starts);
         if (Simd.Use512)
         {
-            Apply<Simd512<T>>(ref origin, ref firstStart, top, bottom, topMinus, bottomMinus);
+            Apply<Simd512<T>>(ref origin, ref firstStart, top, bottom, ahead, topMinus, bottomMinus);
         }
         else
         {
-            Apply<SimdNative<T>>(ref origin, ref firstStart, top, bottom, topMinus, bottomMinus);
+            Apply<SimdNative<T>>(ref origin, ref firstStart, top, bottom, ahead, topMinus, bottomMinus);
         }
     }
 
@@ -92,7 +92,8 @@ internal sealed class ColumnTaps<T>
     /// <summary>Four registers of each row at a time. The last four may overlap those before.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Apply<TV>(
-        ref T source, ref int starts, Span<T> top, Span<T> bottom, ReadOnlySpan<T> topMinus, ReadOnlySpan<T> bottomMinus)
+        ref T source, ref int starts, Span<T> top, Span<T> bottom, RowsAhead<T> ahead,
+        ReadOnlySpan<T> topMinus, ReadOnlySpan<T> bottomMinus)
         where TV : struct, ISimd<TV, T>
     {
         nuint n = (nuint)TV.Count;
@@ -141,6 +142,7 @@ internal sealed class ColumnTaps<T>
                 lower.Add(weight, in View(ref column, ref starts, lone.Row + 1), 0);
             }
 
+            ahead.Fetch<TV>(i);
             upper.Store(topMinus, top, i);
             lower.Store(bottomMinus, bottom, i);
         }

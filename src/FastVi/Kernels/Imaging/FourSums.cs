@@ -36,13 +36,14 @@ internal struct FourSums<TV, T>
         TV.AddProduct(ref Fourth, weight, in view, index + (3 * (nuint)TV.Count));
     }
 
-    /// <summary>result ← sums − minus, from the index on, unchecked.</summary>
+    /// <summary>result ← sums − minus, from the index on, unchecked. Rows go in pairs, so it asks for the minus two rows on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(ReadOnlySpan<T> minus, Span<T> result, nuint index)
     {
         if (!minus.IsEmpty)
         {
             ref T subtrahend = ref Unsafe.Add(ref MemoryMarshal.GetReference(minus), index);
+            Prefetch.Bytes(in subtrahend, 2 * (nuint)minus.Length, 4 * Unsafe.SizeOf<TV>());
             First -= TV.Load(in subtrahend, 0);
             Second -= TV.Load(in subtrahend, (nuint)TV.Count);
             Third -= TV.Load(in subtrahend, 2 * (nuint)TV.Count);

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using FastVi.Kernels;
+using FastVi.Kernels.Imaging;
 using FastVi.LinearAlgebra.Imaging;
 using static System.FormattableString;
 
@@ -17,7 +18,6 @@ public sealed class Blur<T> : LinearOperator<T>, IBindable<LinearOperator<T>>
     private const int PowerSteps = 6;
 
     private readonly ImageShape _shape;
-    private readonly BlurKernel _kernel;
     private readonly Bands<T> _bands;
 
     /// <summary>The kernel must be no wider and no taller than the image.</summary>
@@ -39,17 +39,19 @@ public sealed class Blur<T> : LinearOperator<T>, IBindable<LinearOperator<T>>
         }
 
         _shape = shape;
-        _kernel = kernel;
+        Kernel = kernel;
         Forward = new(shape, kernel, adjoint: false);
         Adjoint = kernel.IsSymmetric ? Forward : new(shape, kernel, adjoint: true);
         _bands = new(shape, 2, checked(Math.Max(Forward.ScratchLength, Adjoint.ScratchLength) + shape.Width), workspace);
     }
 
+    internal BlurKernel Kernel { get; }
+
     internal Stencil<T> Forward { get; }
 
     internal Stencil<T> Adjoint { get; }
 
-    LinearOperator<T> IBindable<LinearOperator<T>>.Bind(Workspace workspace) => new Blur<T>(_shape, _kernel, workspace);
+    LinearOperator<T> IBindable<LinearOperator<T>>.Bind(Workspace workspace) => new Blur<T>(_shape, Kernel, workspace);
 
     /// <summary>
     /// An upper bound on ‖B‖², which mirroring lifts above the squared sum of a slanted kernel. With A = |B|ᵀ|B| and
@@ -58,9 +60,9 @@ public sealed class Blur<T> : LinearOperator<T>, IBindable<LinearOperator<T>>
     /// </summary>
     internal double SquaredNormBound()
     {
-        int steps = _kernel.IsSymmetric ? 1 : PowerSteps;
-        var shape = new ImageShape(Math.Min(_shape.Width, 2 * steps * _kernel.Width), Math.Min(_shape.Height, 2 * steps * _kernel.Height));
-        var blur = new Blur<double>(shape, _kernel.Absolute());
+        int steps = Kernel.IsSymmetric ? 1 : PowerSteps;
+        var shape = new ImageShape(Math.Min(_shape.Width, 2 * steps * Kernel.Width), Math.Min(_shape.Height, 2 * steps * Kernel.Height));
+        var blur = new Blur<double>(shape, Kernel.Absolute());
         double[] v = new double[shape.Length], blurred = new double[shape.Length], next = new double[shape.Length];
         v.AsSpan().Fill(1);
         double bound = 0;
@@ -101,16 +103,21 @@ public sealed class Blur<T> : LinearOperator<T>, IBindable<LinearOperator<T>>
             {
                 for (; next < filter.InputEnd(y); next += 2)
                 {
-                    _x.Slice(plane + (next * width), width).CopyTo(filter.Input(next));
-                    _x.Slice(plane + (Math.Min(next + 1, stencil.Height - 1) * width), width).CopyTo(filter.Input(next + 1));
+                    Row(plane, next).CopyTo(filter.Input(next));
+                    Row(plane, next + 1).CopyTo(filter.Input(next + 1));
                     filter.Accept(next);
                 }
 
                 Span<T> bottom = y + 1 < end ? _result.Slice(plane + ((y + 1) * width), width) : scratch[..width];
-                filter.Output(y, _result.Slice(plane + (y * width), width), bottom);
+                var ahead = RowsAhead<T>.Of(Row(plane, next), Row(plane, next + 1));
+                filter.Output(y, _result.Slice(plane + (y * width), width), bottom, ahead);
             }
 
             return 0;
         }
+
+        /// <summary>Row y of the input, or its last if there is none.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private ReadOnlySpan<T> Row(int plane, int y) => _x.Slice(plane + (Math.Min(y, stencil.Height - 1) * stencil.Width), stencil.Width);
     }
 }

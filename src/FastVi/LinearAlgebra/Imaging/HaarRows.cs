@@ -47,6 +47,26 @@ internal readonly ref struct HaarRows<T>
     public Span<T> Pixels(int y) => Row(in _levels[0], y);
 
     /// <summary>
+    /// Where the finest details of a pair lie, from a column on, with the row of the second level that falls due next. A pair beyond the
+    /// last whole one stands for that.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public RowsAhead<T> Details(int pair, ReadOnlySpan<T> coefficients, int column = 0)
+    {
+        int height = _levels[0].Height;
+        int meanHeight = (height + 1) / 2;
+        int row = Math.Min(pair, Math.Max(0, (height / 2) - 1));
+
+        // The second level's upper and lower rows take turns.
+        int next = Math.Min(row + 1, meanHeight - 1);
+        int coarse = (next >> 1) + ((next & 1) * ((meanHeight + 1) / 2));
+        return new(
+            coefficients[((coarse * _width) + (column / 2))..],
+            coefficients[((row * _width) + ((_width + column) / 2))..],
+            coefficients[(((meanHeight + row) * _width) + column)..]);
+    }
+
+    /// <summary>
     /// Writes the coefficients of rows 2·pair and 2·pair + 1. A run of calls covers whole blocks of 2^levels rows. Where the
     /// image has no such bottom row, it is not read.
     /// </summary>

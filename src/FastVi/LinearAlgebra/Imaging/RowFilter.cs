@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using FastVi.Kernels;
+using FastVi.Kernels.Imaging;
 
 namespace FastVi.LinearAlgebra.Imaging;
 
@@ -55,15 +56,15 @@ internal readonly ref struct RowFilter<T>
 
     /// <summary>Writes output rows y and y + 1 of the blur, each less its minus.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Output(int y, Span<T> top, Span<T> bottom, ReadOnlySpan<T> topMinus, ReadOnlySpan<T> bottomMinus)
+    public void Output(int y, Span<T> top, Span<T> bottom, RowsAhead<T> ahead, ReadOnlySpan<T> topMinus, ReadOnlySpan<T> bottomMinus)
     {
         if (_stencil.AlongRow is not { } alongRow)
         {
-            _stencil.OverRows.Apply(_window, _stencil.StartsAround(y), top, bottom, topMinus, bottomMinus);
+            _stencil.OverRows.Apply(_window, _stencil.StartsAround(y), top, bottom, ahead, topMinus, bottomMinus);
             return;
         }
 
-        _stencil.OverRows.Apply(_window, _stencil.StartsAround(y), Pixels(_topLine), Pixels(_bottomLine));
+        _stencil.OverRows.Apply(_window, _stencil.StartsAround(y), Pixels(_topLine), Pixels(_bottomLine), ahead);
         MirrorEnds(_topLine, _bottomLine);
         alongRow.Apply(_topLine, topMinus, top);
         alongRow.Apply(_bottomLine, bottomMinus, bottom);
@@ -71,24 +72,24 @@ internal readonly ref struct RowFilter<T>
 
     /// <summary>Writes output rows y and y + 1 of the blur or of its adjoint.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Output(int y, Span<T> top, Span<T> bottom)
+    public void Output(int y, Span<T> top, Span<T> bottom, RowsAhead<T> ahead)
     {
         if (!_stencil.IsAdjoint)
         {
-            Output(y, top, bottom, default, default);
+            Output(y, top, bottom, ahead, default, default);
             return;
         }
 
         int unfolded = _stencil.Width + (2 * _stencil.ReachX);
         if (_stencil.AlongRow is not { } alongRow)
         {
-            SumAndFoldRows(y, _topLine[..unfolded], _bottomLine[..unfolded]);
+            SumAndFoldRows(y, _topLine[..unfolded], _bottomLine[..unfolded], ahead);
             FoldEnds(_topLine, top);
             FoldEnds(_bottomLine, bottom);
             return;
         }
 
-        SumAndFoldRows(y, Pixels(_topLine), Pixels(_bottomLine));
+        SumAndFoldRows(y, Pixels(_topLine), Pixels(_bottomLine), ahead);
         alongRow.Apply(_topLine, default, _topSpare[..unfolded]);
         alongRow.Apply(_bottomLine, default, _bottomSpare[..unfolded]);
         FoldEnds(_topSpare, top);
@@ -103,9 +104,9 @@ internal readonly ref struct RowFilter<T>
 
     /// <summary>The adjoint's sums for rows y and y + 1, with those of their mirror images above and below the picture.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SumAndFoldRows(int y, Span<T> top, Span<T> bottom)
+    private void SumAndFoldRows(int y, Span<T> top, Span<T> bottom, RowsAhead<T> ahead)
     {
-        _stencil.OverRows.Apply(_window, _stencil.StartsAround(y), top, bottom);
+        _stencil.OverRows.Apply(_window, _stencil.StartsAround(y), top, bottom, ahead);
         if (y < _stencil.ReachY)
         {
             AddUpsideDown(-2 - y, top, bottom);
@@ -121,7 +122,7 @@ internal readonly ref struct RowFilter<T>
     {
         Span<T> first = _topSpare[..top.Length];
         Span<T> second = _bottomSpare[..top.Length];
-        _stencil.OverRows.Apply(_window, _stencil.StartsAround(y), first, second);
+        _stencil.OverRows.Apply(_window, _stencil.StartsAround(y), first, second, RowsAhead<T>.Of(top, bottom));
         VectorMath.Axpy(1, second, top);
         VectorMath.Axpy(1, first, bottom);
     }

@@ -16,6 +16,7 @@ internal sealed class DeblurringGradient<T> : IGradient<T>, IEvenlyScaled, IBind
     private readonly ImageShape _shape;
     private readonly ReadOnlyMemory<T> _observed;
     private readonly Bands<T> _bands;
+    private readonly ExpandedGradient<T>? _expanded;
 
     public DeblurringGradient(
         ImageShape shape, Blur<T> blur, HaarTransform<T> wavelet, ReadOnlyMemory<T> observed, Workspace? workspace = null)
@@ -24,6 +25,10 @@ internal sealed class DeblurringGradient<T> : IGradient<T>, IEvenlyScaled, IBind
         (_shape, Blur, Wavelet, _observed) = (shape, blur, wavelet, observed);
         int scratch = checked(blur.Forward.ScratchLength + blur.Adjoint.ScratchLength + (2 * HaarRows<T>.ScratchLength(wavelet.Levels)));
         _bands = new(shape, 1 << wavelet.Levels.Length, scratch, workspace);
+        if (workspace is not null && ExpandedGradient<T>.Suits(shape, blur, wavelet))
+        {
+            _expanded = new(shape, blur, wavelet, observed, workspace);
+        }
     }
 
     public Blur<T> Blur { get; }
@@ -40,7 +45,14 @@ internal sealed class DeblurringGradient<T> : IGradient<T>, IEvenlyScaled, IBind
         Require.Length(result, Dimension);
         Require.Disjoint(x, result);
         Require.Disjoint(_observed.Span, result);
-        _bands.Run(new GradientJob(this, x, result));
+        if (_expanded is { IsUsable: true })
+        {
+            _expanded.Evaluate(x, result);
+        }
+        else
+        {
+            _bands.Run(new GradientJob(this, x, result));
+        }
     }
 
     public double Value(ReadOnlySpan<T> x)
@@ -79,7 +91,9 @@ internal sealed class DeblurringGradient<T> : IGradient<T>, IEvenlyScaled, IBind
 
             // What follows the last row of an odd height is empty, which stands for 0.
             ReadOnlySpan<T> below = _observed[((y + 1) * top.Length)..];
-            _blur.Output(y, top, bottom, _observed.Slice(y * top.Length, top.Length), below.IsEmpty ? below : below[..top.Length]);
+            _blur.Output(
+                y, top, bottom, _haar.Details(_nextPixelRow / 2, _x),
+                _observed.Slice(y * top.Length, top.Length), below.IsEmpty ? below : below[..top.Length]);
         }
     }
 
@@ -103,7 +117,7 @@ internal sealed class DeblurringGradient<T> : IGradient<T>, IEvenlyScaled, IBind
                     adjoint.Accept(next);
                 }
 
-                adjoint.Output(y, haar.Pixels(0), haar.Pixels(1));
+                adjoint.Output(y, haar.Pixels(0), haar.Pixels(1), haar.Details((y / 2) + 1, _result[plane..]));
                 haar.Analyse(y / 2, haar.Pixels(0), haar.Pixels(1), _result[plane..]);
             }
 

@@ -55,9 +55,16 @@ public sealed class ImageOperatorTests
     {
         var alongRow = new LineTaps<double>([(0, 1), (3, 1)]);
         Assert.Throws<ArgumentOutOfRangeException>(() => alongRow.Apply(new double[10], default, new double[8]));
+        double[] row = new double[8];
         var overRows = new ColumnTaps<double>([(0, 0, 1), (0, 2, 1)]);
-        Assert.Throws<ArgumentOutOfRangeException>(() => overRows.Apply(new double[19], [0, 10], new double[8], new double[8]));
-        Assert.Throws<ArgumentOutOfRangeException>(() => overRows.Apply(new double[20], [0], new double[8], new double[8]));
+        Assert.Throws<ArgumentOutOfRangeException>(() => overRows.Apply(new double[19], [0, 10], row, new double[8], default));
+        Assert.Throws<ArgumentOutOfRangeException>(() => overRows.Apply(new double[20], [0], row, new double[8], default));
+
+        var onHaar = new HaarTaps<double>([1, 1, 1]);
+        double[] line = new double[66], low = new double[64], high = new double[64];
+        Assert.Throws<ArgumentOutOfRangeException>(() => onHaar.Apply(new(line, 1), new(line, 2), low, high, default));
+        Assert.Throws<ArgumentOutOfRangeException>(() => onHaar.Apply(new(line, -1), new(line, 1), low, high, default));
+        Assert.Throws<ArgumentOutOfRangeException>(() => onHaar.Apply(new(line, 1), new(line, 1), new double[3], new double[3], default));
     }
 
     [Fact]

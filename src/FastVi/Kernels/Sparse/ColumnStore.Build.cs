@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -13,6 +15,12 @@ internal sealed partial class ColumnStore<T>
     /// <summary>Longer columns are not told apart by the sort.</summary>
     private const int LongestSorted = 255;
 
+    /// <summary>The table of counts by block may have one cell to this many entries.</summary>
+    private const int EntriesPerCount = 4;
+
+    /// <summary>The entries whose rows are on the stack at one time.</summary>
+    private const int Batch = 1024;
+
     public ColumnStore(int rows, int columns, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values)
     {
         (Rows, NonZeroCount) = (rows, columnIndices.Length);
@@ -26,7 +34,13 @@ internal sealed partial class ColumnStore<T>
         BlockLength = 16 * Math.Max(1, DivideUp(DivideUp(rows, wanted), 16));
         Blocks = DivideUp(rows, BlockLength);
 
-        int[] counts = CountColumns(columns, rowStarts, columnIndices);
+        if (!RowStore<T>.AreWellFormed(rows, columns, rowStarts, columnIndices))
+        {
+            RowPattern.Check(rows, columns, rowStarts, columnIndices); // It names the fault.
+            RequireUnchanged(false);
+        }
+
+        (int[] counts, int[] blockCounts) = CountColumns(columns, rowStarts, columnIndices);
         bool binary = !values.ContainsAnyExcept(T.One);
         (_columnOfSlot, _slotOfColumn) = (HugePages.Allocate<int>(columns), HugePages.Allocate<int>(columns));
         _frequentLengths = new int[AssignSlots(counts, shortestSegment * Math.Max(1, Blocks))];
@@ -43,7 +57,7 @@ internal sealed partial class ColumnStore<T>
         _starts = HugePages.Allocate<int>(checked((Blocks * Frequent) + (columns - Frequent) + 1));
         _rows = HugePages.Allocate<int>(stored);
         _values = binary ? [] : HugePages.Allocate<T>(stored);
-        Fill(counts, rowStarts, columnIndices, values);
+        Fill(counts, blockCounts, rowStarts, columnIndices, values);
         if (!VectorMath.AllFinite<T>(_values))
         {
             Require.Finite(values);
@@ -63,26 +77,35 @@ internal sealed partial class ColumnStore<T>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int[] CountColumns(int columns, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void Tally(ReadOnlySpan<int> columnIndices, Span<int> counts)
     {
-        RowPattern.CheckStarts(rowStarts, columnIndices.Length, nameof(rowStarts));
-        int[] counts = new int[columns];
-        for (int row = 0; row < rowStarts.Length - 1; row++)
+        foreach (int column in columnIndices)
         {
-            int last = -1;
-            foreach (int column in columnIndices[rowStarts[row]..rowStarts[row + 1]])
-            {
-                if (column <= last || (uint)column >= (uint)counts.Length)
-                {
-                    throw RowPattern.BadColumn(row, column, last, columns, nameof(columnIndices));
-                }
+            counts[column]++;
+        }
+    }
 
-                counts[last = column]++;
-            }
+    /// <summary>The entries of each column, and of each in each block of rows if that table is small beside the matrix.</summary>
+    private (int[] Counts, int[] BlockCounts) CountColumns(int columns, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices)
+    {
+        int[] counts = new int[columns];
+        if (Blocks <= 1 || (long)Blocks * columns > NonZeroCount / EntriesPerCount)
+        {
+            Tally(columnIndices, counts);
+            return (counts, []);
         }
 
-        return counts;
+        int[] blockCounts = new int[Blocks * columns];
+        for (int block = 0; block < Blocks; block++)
+        {
+            (int first, int count) = RowsOf(block);
+            Span<int> inBlock = blockCounts.AsSpan(block * columns, columns);
+            Tally(columnIndices[rowStarts[first]..rowStarts[first + count]], inBlock);
+            TensorPrimitives.Add(counts, inBlock, counts);
+        }
+
+        return (counts, blockCounts);
     }
 
     /// <summary>Returns the number of frequent columns.</summary>
@@ -131,7 +154,8 @@ internal sealed partial class ColumnStore<T>
 
     /// <summary><paramref name="cursors"/> comes in as the column counts, and becomes the place of each column's next entry.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Fill(int[] cursors, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values)
+    private void Fill(
+        int[] cursors, int[] blockCounts, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values)
     {
         Span<int> rareStarts = _starts.AsSpan(Blocks * Frequent);
         int rareStart = _frequentLengths.Sum();
@@ -153,7 +177,14 @@ internal sealed partial class ColumnStore<T>
         for (int block = 0; block < Blocks; block++)
         {
             (int first, int count) = RowsOf(block);
-            if (Blocks > 1)
+            if (blockCounts.Length > 0)
+            {
+                for (int slot = 0; slot < Frequent; slot++)
+                {
+                    inBlock[slot] = blockCounts[(block * Columns) + _columnOfSlot[slot]];
+                }
+            }
+            else if (Blocks > 1)
             {
                 CountFrequent(columnIndices[rowStarts[first]..rowStarts[first + count]], inBlock);
             }
@@ -197,33 +228,60 @@ internal sealed partial class ColumnStore<T>
         }
     }
 
+    /// <summary>The end of a short row cannot be predicted, so a batch first learns each entry's row, and is then one long loop.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Distribute(
         int firstRow, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values, int[] cursors)
     {
-        // With many columns the writes miss the cache, and stores alone would wait for one miss at a time.
-        const int Lookahead = 24;
-        (int[] rows, T[] stored, bool scattered) = (_rows, _values, Columns > 1024);
-        for (int i = 0; i < rowStarts.Length - 1; i++)
+        Span<int> rowOfEntry = stackalloc int[Batch + (2 * Vector<int>.Count)];
+        int row = 0;
+        for (int start = rowStarts[0], last = rowStarts[^1]; start < last;)
         {
-            int start = rowStarts[i], row = firstRow + i;
-            ReadOnlySpan<int> columns = columnIndices[start..rowStarts[i + 1]];
-            ReadOnlySpan<T> entries = values.Slice(start, columns.Length);
-            for (int k = 0; k < columns.Length; k++)
+            int length = Math.Min(Batch, last - start);
+            for (int known = 0; known < length;)
             {
-                if (scattered && (uint)(start + k + Lookahead) < (uint)columnIndices.Length)
+                int end = Math.Clamp(rowStarts[row + 1] - start, known, length + 1);
+                var number = new Vector<int>(firstRow + row);
+                do
                 {
-                    int later = cursors[columnIndices[start + k + Lookahead]];
-                    Prefetch.At(in rows[0], later);
-                    Prefetch.At(in MemoryMarshal.GetArrayDataReference(stored), later);
+                    number.CopyTo(rowOfEntry[known..]);
+                    number.CopyTo(rowOfEntry[(known + Vector<int>.Count)..]);
+                    known += 2 * Vector<int>.Count;
                 }
+                while (known < end);
 
-                int place = cursors[columns[k]]++;
-                rows[place] = row;
-                if (stored.Length != 0)
-                {
-                    stored[place] = entries[k] + T.Zero; // −0 + 0 is +0.
-                }
+                known = end;
+                row += end <= length ? 1 : 0;
+            }
+
+            Place(rowOfEntry[..length], columnIndices[start..], values[start..], cursors);
+            start += length;
+        }
+    }
+
+    /// <summary>
+    /// The writes miss the cache, and stores alone would wait for one miss at a time. So it asks for each column's next line, or where
+    /// there are too many columns to keep a line for each, for the place of a later entry.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Place(ReadOnlySpan<int> rowOfEntry, ReadOnlySpan<int> columns, ReadOnlySpan<T> values, Span<int> cursors)
+    {
+        const int MostCachedColumns = 4096, Lookahead = 24, NextLine = 12;
+        Span<int> rows = _rows;
+        Span<T> stored = _values;
+        ReadOnlySpan<int> laterColumns = cursors.Length > MostCachedColumns && columns.Length > Lookahead ? columns[Lookahead..] : default;
+        columns = columns[..rowOfEntry.Length];
+        values = values[..rowOfEntry.Length];
+        for (int k = 0; k < rowOfEntry.Length; k++)
+        {
+            int place = cursors[columns[k]]++;
+            int later = (uint)k < (uint)laterColumns.Length ? cursors[laterColumns[k]] : place + NextLine;
+            rows[place] = rowOfEntry[k];
+            Prefetch.At(in MemoryMarshal.GetReference(rows), later);
+            if ((uint)place < (uint)stored.Length)
+            {
+                stored[place] = values[k] + T.Zero; // −0 + 0 is +0.
+                Prefetch.At(in MemoryMarshal.GetReference(stored), later);
             }
         }
     }

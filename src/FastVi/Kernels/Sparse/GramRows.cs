@@ -23,7 +23,7 @@ internal sealed class GramRows<T>(ColumnStore<T> store, Workspace workspace)
     private readonly Buffer<double> _columnValues = workspace.Rent<double>(store.Rows), _factors = workspace.Rent<double>(store.Rows);
     private int _columns;
 
-    /// <summary>The rows' factors, which the caller writes first.</summary>
+    /// <summary>The rows' factors, none negative, which the caller writes first.</summary>
     public Span<double> Factors => _factors;
 
     public bool CanHold(long entries) => entries + store.Rows <= _places.Length;

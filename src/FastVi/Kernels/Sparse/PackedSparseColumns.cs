@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace FastVi.Kernels.Sparse;
 
@@ -32,14 +33,15 @@ internal sealed class PackedSparseColumns<T>(ColumnStore<T> store, Workspace wor
         _ends.Span[0] = 0;
     }
 
-    /// <summary>Appends a column times the rows' factors, and returns its square and its product with the factors.</summary>
+    /// <summary>Appends a column times the rows' factors, without the rows whose factor is negative.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (double Square, double Product) Append(int column, ReadOnlySpan<double> factors)
+    public PackedColumn Append(int column, ReadOnlySpan<double> factors)
     {
         int start = _ends.Span[_count];
         Span<int> rows = _rows.Span[start..];
         Span<double> values = _values.Span[start..];
-        (int length, double square, double product) = store.Pack(column, factors, rows, values);
+        PackedColumn packed = store.Pack(column, factors, rows, values);
+        int length = packed.Length;
         for (; length % Group != 0; length++)
         {
             rows[length] = store.Rows;
@@ -48,7 +50,7 @@ internal sealed class PackedSparseColumns<T>(ColumnStore<T> store, Workspace wor
 
         _count++;
         _ends.Span[_count] = start + length;
-        return (square, product);
+        return packed;
     }
 
     /// <summary>The columns together with a vector.</summary>
@@ -74,16 +76,14 @@ internal sealed class PackedSparseColumns<T>(ColumnStore<T> store, Workspace wor
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public double Dot(int column)
         {
-            double a = 0, b = 0, c = 0, d = 0;
+            Vector128<double> first = default, second = default;
             for (nint k = _ends[column], end = _ends[column + 1]; k < end; k += Group)
             {
-                a = double.MultiplyAddEstimate(Unsafe.Add(ref _values, k), Cell(k), a);
-                b = double.MultiplyAddEstimate(Unsafe.Add(ref _values, k + 1), Cell(k + 1), b);
-                c = double.MultiplyAddEstimate(Unsafe.Add(ref _values, k + 2), Cell(k + 2), c);
-                d = double.MultiplyAddEstimate(Unsafe.Add(ref _values, k + 3), Cell(k + 3), d);
+                first = Vector128.MultiplyAddEstimate(Cells(k), Vector128.LoadUnsafe(ref _values, (nuint)k), first);
+                second = Vector128.MultiplyAddEstimate(Cells(k + 2), Vector128.LoadUnsafe(ref _values, (nuint)k + 2), second);
             }
 
-            return a + b + (c + d);
+            return Vector128.Sum(first + second);
         }
 
         /// <summary>vector ← vector + factor·column.</summary>
@@ -101,6 +101,11 @@ internal sealed class PackedSparseColumns<T>(ColumnStore<T> store, Workspace wor
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private ref double Cell(nint entry) => ref Unsafe.Add(ref _vector, (uint)Unsafe.Add(ref _rows, entry));
+
+        /// <summary>Those of this entry and the next. The JIT inserts a double straight from memory only as an integer.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private Vector128<double> Cells(nint entry) =>
+            Vector128.CreateScalarUnsafe(Cell(entry)).AsInt64().WithElement(1, Unsafe.As<double, long>(ref Cell(entry + 1))).AsDouble();
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private void AddEntry(nint entry, double factor)

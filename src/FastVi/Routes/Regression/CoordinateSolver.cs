@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using FastVi.Kernels;
 using FastVi.Kernels.Sparse;
 using FastVi.Models.Regression;
@@ -11,6 +12,10 @@ namespace FastVi.Routes.Regression;
 /// Solves a Newton subproblem on sparse columns by coordinate descent in random order (Yuan, Ho and Lin 2012). With B = √ℓ″∘A it
 /// keeps the image B(y − x), so a sweep reads each column once, and again only if its coefficient moves. An intercept follows every
 /// move exactly, which centres the columns without filling them. It needs all rows in one process, and columns without units.
+/// <para>
+/// Rows that are classified with a wide margin hardly curve, and may hold most of the entries. They are left out of B. The model's slope
+/// at x stays exact, so that changes the steps and not the solution.
+/// </para>
 /// </summary>
 internal sealed class CoordinateSolver<T>(
     RowLoss<T> loss, ColumnStore<T> store, NewtonSubproblem set, Hessian<T> hessian, Workspace workspace)
@@ -20,18 +25,34 @@ internal sealed class CoordinateSolver<T>(
     /// <summary>Columns are shuffled in runs of this many, which the processor fetches ahead.</summary>
     private const int Run = 8;
 
-    /// <summary>Sweeps in one order gain more than in changing ones, but a bad order must not last.</summary>
-    private const int SweepsPerOrder = 3;
+    /// <summary>
+    /// Sweeps in one order gain more than in changing ones, but a bad order must not last, and all are bad where the columns pull the same
+    /// way. So an order serves for at most the first, and for the second over the eigenvalue that the columns' means give the scaled H.
+    /// </summary>
+    private const int MostSweepsPerOrder = 8, OrderTolerance = 40;
 
-    /// <summary>Columns that one sweep does not settle are coupled, and gain from steps that are longer by this factor.</summary>
-    private const double OverRelaxation = 1.35;
+    /// <summary>
+    /// Columns that one sweep does not settle are coupled, and gain from steps that are longer by a factor ω. No sweep can then leave less
+    /// than ω − 1 of the violation, so ω moves, by the last share in each sweep, towards 1 plus the cube of what they do leave.
+    /// </summary>
+    private const double FirstRelaxation = 1.35, MostRelaxation = 1.8, RelaxationGain = 0.3;
+
+    /// <summary>A row is faint below this share of the mean curvature, so all such rows together have less than this share.</summary>
+    private const double FaintShare = 0.03;
+
+    /// <summary>With fewer entries to a column, a sweep's time goes to the columns, and leaving rows out saves none.</summary>
+    private const int LeastMeanLength = 16;
+
+    /// <summary>A column whose rows are all saturated has almost no curvature. Its first step moves their scores by at most this.</summary>
+    private const double LongestMove = 20;
 
     private readonly PackedSparseColumns<T> _columns = new(store, workspace);
     private readonly Buffer<double> _image = workspace.Rent<double>(store.Rows + 1);
     private readonly Buffer<int> _order = workspace.Rent<int>(store.Columns);
     private readonly Buffer<Coordinate> _coordinates = workspace.Rent<Coordinate>(store.Columns);
     private Shuffler _shuffler;
-    private int _sweeps;
+    private int _sweeps, _sweepsPerOrder;
+    private double _relaxation;
 
     /// <summary>The root of the intercept's curvature, or 0 without one, and over that its slope while it stays at x.</summary>
     private double _root, _pull;
@@ -41,40 +62,61 @@ internal sealed class CoordinateSolver<T>(
 
     public override int CostPerUnknown => 20;
 
+    /// <summary>Whether the faint rows stay in.</summary>
+    public bool NeedsAllRows { get; set; }
+
+    /// <summary>The share of the working set's entries that the last model kept.</summary>
+    public double KeptShare { get; private set; } = 1;
+
     public bool CanHold => _columns.CanHold(hessian.Entries, set.Columns);
+
+    /// <summary>Begins a solve.</summary>
+    public void Forget()
+    {
+        _shuffler = default;
+        _relaxation = FirstRelaxation;
+        KeptShare = 1;
+        NeedsAllRows = false;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Restart()
     {
         ReadOnlySpan<double> point = set.Point, slopes = set.Slope, penalties = set.Penalties;
+        ReadOnlySpan<T> squares = loss.Scales.SquaredNorms;
         Span<Coordinate> coordinates = _coordinates;
         Span<int> order = _order, unknowns = set.Indices;
         Span<double> roots = _image.Span[..store.Rows];
-        TensorPrimitives.ConvertTruncating<T, double>(hessian.Curvatures, roots);
-        _root = loss.HasIntercept ? Math.Sqrt(VectorMath.Sum<double>(roots)) : 0;
-        TensorPrimitives.Sqrt(roots, roots);
+        double keptCurvature = WriteRoots(roots);
+        _root = loss.HasIntercept ? Math.Sqrt(keptCurvature) : 0;
         double inverseRoot = _root > 0 ? 1 / _root : 0;
         _pull = _root > 0 ? slopes[^1] / _root : 0;
         _scaled = _pull * _pull;
         _square = _scaled * _root * _root;
-        _shuffler = default;
         _sweeps = 0;
         _columns.Clear();
+        long kept = 0;
+        double meanSquares = 0;
         for (int i = 0; i < set.Columns; i++)
         {
-            (double square, double product) = _columns.Append(unknowns[i], roots);
-            double mean = product * inverseRoot, ridge = loss.RidgeAt(unknowns[i]);
-            double spread = Hessian<T>.Spread(square, mean) + ridge;
+            PackedColumn column = _columns.Append(unknowns[i], roots);
+            double mean = column.Product * inverseRoot;
+            double violation = NewtonSubproblem.Violation(point[i], slopes[i] - (_pull * mean), penalties[i]);
+            double ridge = loss.RidgeAt(unknowns[i]) + Damping(column, Real.ToDouble(squares[unknowns[i]]), violation);
+            double spread = Hessian<T>.Spread(column.Square, mean) + ridge;
             double inverse = 1 / (spread > 0 ? spread : NewtonSubproblem.CurvatureOfEmptyColumn(point[i], penalties[i]));
             coordinates[i] = new Coordinate(slopes[i] - (ridge * point[i]), ridge, mean, inverse, penalties[i]) { Value = point[i] };
             order[i] = i;
-
-            double violation = NewtonSubproblem.Violation(point[i], slopes[i] - (_pull * mean), penalties[i]);
+            kept += column.Length;
+            meanSquares += column.Product * (column.Product * inverse);
             _scaled += violation * violation * inverse;
             _square += violation * violation;
         }
 
         _image.Span.Clear();
+        double eigenvalue = loss.HasIntercept || keptCurvature == 0 ? 0 : meanSquares / keptCurvature;
+        _sweepsPerOrder = eigenvalue > 0 ? (int)Math.Clamp(OrderTolerance / eigenvalue, 1, MostSweepsPerOrder) : MostSweepsPerOrder;
+        KeptShare = (kept + 1.0) / (hessian.Entries + 1);
     }
 
     public override (double Scaled, double Norm) Measure() => (_scaled, Math.Sqrt(_square));
@@ -86,8 +128,8 @@ internal sealed class CoordinateSolver<T>(
         Span<Coordinate> coordinates = _coordinates.Span[..set.Columns];
         PackedSparseColumns<T>.Products columns = _columns.With(_image);
         double pull = _pull, scaled = 0, square = 0;
-        double relaxation = _sweeps == 0 ? 1 : OverRelaxation;
-        if (_sweeps % SweepsPerOrder == 0)
+        double relaxation = _sweeps == 0 ? 1 : _relaxation;
+        if (_sweeps % _sweepsPerOrder == 0)
         {
             _shuffler.Shuffle(order);
         }
@@ -115,6 +157,11 @@ internal sealed class CoordinateSolver<T>(
             }
         }
 
+        if (_sweeps > 1)
+        {
+            AdaptRelaxation(rate: Math.Sqrt(scaled / _scaled));
+        }
+
         _sweeps++;
         _pull = pull;
         _scaled = scaled;
@@ -136,9 +183,56 @@ internal sealed class CoordinateSolver<T>(
         }
     }
 
+    private void AdaptRelaxation(double rate)
+    {
+        double wanted = 1 + (rate * rate * rate);
+        _relaxation += RelaxationGain * ((wanted < MostRelaxation ? wanted : MostRelaxation) - _relaxation);
+    }
+
+    /// <summary>
+    /// Curvature that a column gets on the diagonal alone. That of its faint rows counts by its own share of the whole: in full where
+    /// nothing else holds the coefficient, and otherwise hardly, since it would stiffen the flat directions.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Damping(in PackedColumn column, double plainSquare, double violation)
+    {
+        double whole = column.Square + column.LostSquare;
+        double damping = column.LostSquare > 0 ? column.LostSquare / whole * column.LostSquare : 0;
+
+        // The step is violation/whole, and a typical entry is √(plainSquare/entries).
+        double allowed = LongestMove * whole;
+        bool isThrown = !loss.IsQuadratic && violation * violation * plainSquare > allowed * allowed * column.Entries;
+        return isThrown ? damping + (Math.Abs(violation) * Math.Sqrt(plainSquare / column.Entries) / LongestMove) : damping;
+    }
+
+    /// <summary>Writes √ℓ″ for each row, negated if it is faint. Returns Σℓ″ over the others.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double WriteRoots(Span<double> roots)
+    {
+        TensorPrimitives.ConvertTruncating<T, double>(hessian.Curvatures, roots);
+        bool isWhole = NeedsAllRows || loss.IsQuadratic || hessian.Entries < (long)LeastMeanLength * set.Columns;
+        double faint = isWhole ? 0 : FaintShare * VectorMath.Sum<double>(roots) / roots.Length;
+        Vector<double> sums = default;
+        foreach (ref Vector<double> curvatures in MemoryMarshal.Cast<double, Vector<double>>(roots))
+        {
+            Vector<double> areFaint = Vector.LessThanOrEqual<double>(curvatures, new(faint));
+            sums += Vector.AndNot(curvatures, areFaint);
+            curvatures = Vector.SquareRoot(curvatures) | (areFaint & new Vector<double>(double.NegativeZero));
+        }
+
+        double sum = Vector.Sum(sums);
+        foreach (ref double curvature in roots[(roots.Length & -Vector<double>.Count)..])
+        {
+            sum += curvature <= faint ? 0 : curvature;
+            curvature = curvature <= faint ? -Math.Sqrt(curvature) : Math.Sqrt(curvature);
+        }
+
+        return sum;
+    }
+
     /// <summary>One coefficient of the model.</summary>
     /// <param name="Slope">The rows' slope at x.</param>
-    /// <param name="Ridge">The curvature of L2.</param>
+    /// <param name="Ridge">The curvature of L2 and the damping.</param>
     /// <param name="Mean">Its coupling with the intercept, over the root of that one's curvature.</param>
     /// <param name="InverseSpread">The inverse of its curvature, with the intercept following.</param>
     /// <param name="Kink">The weight of its size.</param>

@@ -27,8 +27,11 @@ internal sealed class ModelSolver<T>
     /// <summary>The matrix of least squares serves every later model too, and so saves the products of them all.</summary>
     private const int QuadraticProducts = 24;
 
-    /// <summary>Coordinate descent that needs more sweeps than this is slower than conjugate directions.</summary>
-    private const int MostSweeps = 16;
+    /// <summary>Coordinate descent that needs more whole sweeps than this is slower than conjugate directions.</summary>
+    private const int MostSweeps = 32;
+
+    /// <summary>However few rows a sweep reads, it costs this share of a whole one.</summary>
+    private const double LeastSweepShare = 0.2;
 
     /// <summary>A solve that has needed this many models from coordinate descent is being misled by its sweeps.</summary>
     private const int MostSweptModels = 40;
@@ -104,7 +107,11 @@ internal sealed class ModelSolver<T>
 
     private bool IsExact => !_hasKinks && _hessian.CanFormMatrix && (_loss.IsQuadratic || IsRidgeFaint());
 
-    private double CostOfProduct => _hessian.ProductCost + (Iterative.CostPerUnknown * _set.Count);
+    private double CostOfProduct =>
+        (_hessian.ProductCost * (Iterative == _coordinates ? SweepShare : 1)) + (Iterative.CostPerUnknown * _set.Count);
+
+    /// <summary>The cost of a sweep, which skips faint rows, over that of a product.</summary>
+    private double SweepShare => Math.Max(LeastSweepShare, _coordinates!.KeptShare);
 
     private IterativeSolver Iterative =>
         !_hasKinks ? _smooth : _coordinates is not { CanHold: true } || _areSweepsSlow || _loss.Scales.HasUnits ? _orthant : _coordinates;
@@ -115,6 +122,7 @@ internal sealed class ModelSolver<T>
         _sweptModels = 0;
         _models = 0;
         _areSweepsSlow = false;
+        _coordinates?.Forget();
         _needsBasis = false;
         _hasFaceFailed = false;
         if (!_loss.Data.IsOnPath)
@@ -126,13 +134,26 @@ internal sealed class ModelSolver<T>
     }
 
     /// <summary>Says that the last step gained little, so that the next must not rest on an old matrix.</summary>
-    public void Distrust() => _matrix.Distrust();
+    /// <param name="isNear">Whether the step was too short for the loss to explain that. The rows that sweeps left out must then.</param>
+    public void Distrust(bool isNear)
+    {
+        _matrix.Distrust();
+        _coordinates?.NeedsAllRows |= isNear;
+    }
 
     /// <summary>Turns to the solver for a faint L2. False if it is in use already, or would not help.</summary>
     public bool TrySharpen()
     {
         bool helps = !_needsBasis && _basis is not null && !_hasKinks && IsRidgeFaint();
         _needsBasis |= helps;
+        return helps;
+    }
+
+    /// <summary>Turns from sweeps, which only estimate the violation and leave rows out. False if they were not in use.</summary>
+    public bool TryStopSweeping()
+    {
+        bool helps = _current == _coordinates && !_areSweepsSlow;
+        _areSweepsSlow |= helps;
         return helps;
     }
 
@@ -232,9 +253,11 @@ internal sealed class ModelSolver<T>
         _loss.Scales.HasUnits || RowLoss<T>.FaintRidge * VectorMath.Sum(_loss.Scales.SquaredNorms) > _loss.L2;
 
     private bool HasTakenTooLong() =>
-        _products == (_current == _coordinates ? MostSweeps : MostProducts)
+        (_current == _coordinates ? HasSweptTooLong() : _products == MostProducts)
             || HasLostConjugacy()
             || (_products > FirstProducts && IsMatrixCheaperThan(_products / 2));
+
+    private bool HasSweptTooLong() => _products * SweepShare >= MostSweeps;
 
     private bool HasLostConjugacy() =>
         _current == _smooth
@@ -248,7 +271,7 @@ internal sealed class ModelSolver<T>
         if (_current == _coordinates)
         {
             _sweptModels++;
-            _areSweepsSlow = _products == MostSweeps || _sweptModels == MostSweptModels;
+            _areSweepsSlow = HasSweptTooLong() || _sweptModels == MostSweptModels;
         }
 
         // Later models are solved more tightly.

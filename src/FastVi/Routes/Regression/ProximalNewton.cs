@@ -38,6 +38,9 @@ internal sealed class ProximalNewton<T> : Iteration<T>
     /// <summary>A step that leaves more than this share of the residual may have rested on a stale matrix.</summary>
     private const double PoorGain = 0.3;
 
+    /// <summary>Over a step that gains less than this share of the objective, the loss is all but quadratic.</summary>
+    private const double NearGain = 1e-5;
+
     /// <summary>A model whose violation is this share of the driver's target is solved well enough for the last step.</summary>
     private const double TargetShare = 0.6;
 
@@ -315,10 +318,11 @@ internal sealed class ProximalNewton<T> : Iteration<T>
         _loss.Stop.Evaluations = Oracle.Evaluations - _evaluationsBefore;
         Step = _length;
         _phase = Phase.Choose;
-        AdaptCaution(gain: 1 - (Objective / objectiveBefore));
+        double gain = 1 - (Objective / objectiveBefore);
+        AdaptCaution(gain);
         if (_residual > PoorGain * residualBefore)
         {
-            _model.Distrust();
+            _model.Distrust(isNear: gain < NearGain);
         }
 
         // Eisenstat and Walker (1996): solve the model well only once it predicts well, and tighten gradually.
@@ -360,7 +364,7 @@ internal sealed class ProximalNewton<T> : Iteration<T>
 
     private void GiveUp(bool atRoundingLevel)
     {
-        if (_model.TrySharpen())
+        if (_model.TryStopSweeping() || _model.TrySharpen())
         {
             _phase = Phase.Start;
             _idleSteps = 0;

@@ -40,7 +40,8 @@ public class FaceSolverTests
         int[] columns = [7, 20, 0, 19, 3, 12];
         using var workspace = new Workspace();
         var gram = new GramRows<double>(sample.Matrix<double>().Store, workspace);
-        sample.Response.CopyTo(gram.Factors);
+        double[] factors = Array.ConvertAll(sample.Response, Math.Abs);
+        factors.CopyTo(gram.Factors);
         gram.Count(columns);
         gram.Fill(columns);
         for (int i = 0; i < columns.Length; i++)
@@ -54,6 +55,6 @@ public class FaceSolverTests
             }
         }
 
-        double Entry(int row, int column) => sample.Response[row] * (column < sample.Columns ? sample.Entries[row, column] : 1);
+        double Entry(int row, int column) => factors[row] * (column < sample.Columns ? sample.Entries[row, column] : 1);
     }
 }

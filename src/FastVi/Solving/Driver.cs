@@ -217,6 +217,7 @@ internal sealed class Driver<T>
     private SolveStatus Iterate(in SolveOptions options, in Limits limits)
     {
         long lastIteration = _iterations + (options.MaxIterations ?? SolveOptions.DefaultMaxIterations);
+        _state.LastIteration = lastIteration - _startedAt;
         _refuge?.KeepIterate();
         SolveStatus? status = Verdict();
         while (status is null && !IsCutShort)

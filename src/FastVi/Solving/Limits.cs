@@ -11,6 +11,10 @@ internal readonly struct Limits(in SolveOptions options, CancellationToken cance
 
     public bool HasTimeLimit => _timeLimit is not null;
 
+    /// <summary>Infinite without a time limit.</summary>
+    public double SecondsLeft =>
+        _timeLimit is { } limit ? limit.TotalSeconds - Stopwatch.GetElapsedTime(_started).TotalSeconds : double.PositiveInfinity;
+
     /// <summary>Tells a projection or a test of the time limit. Ranks would not give up together, so theirs always end.</summary>
     public void Announce(Deadline deadline, long grace, bool isResumed, IRankGroup? ranks) =>
         deadline.Set(_started, ranks is null ? _timeLimit : null, grace, isResumed);

@@ -67,7 +67,10 @@ internal sealed class SolveState<T>
     /// <summary>The limits of the present call, for a route whose iteration holds more than a slice of work.</summary>
     public Limits Limits { get; set; }
 
-    /// <summary>Whether such a route should return at once, and go on later. Ranks would not agree on it, so they never do.</summary>
+    /// <summary>The j of the last iteration that the present call may take.</summary>
+    public long LastIteration { get; set; }
+
+    /// <summary>Whether a route with long iterations should return now, and go on later. Ranks would not agree, so they never do.</summary>
     public bool IsInterrupted => Oracle.Ranks is null && Limits.Interruption(null) is not null;
 
     /// <summary>Counts the moves, so the driver can tell whether a step made one.</summary>

@@ -11,17 +11,13 @@ internal static unsafe class BatchSweep<T, TV>
     where T : unmanaged, IFloatingPointIeee754<T>
     where TV : unmanaged, ISimd<TV, T>
 {
-    /// <summary>
-    /// Takes the step of each batch, keeps motions = Gᵀr, and returns ‖Δr‖². The groups are given by their lengths. In the leading batches
-    /// that are grounded, the second bodies do not move.
-    /// </summary>
+    /// <summary>Takes the step of each batch, adds the weighted GᵀΔr to the motions, and returns the square of the weighted Δr.</summary>
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static T Run(
         ReadOnlySpan<ContactBatch<T, TV>> batches,
         ReadOnlySpan<int> places,
-        ReadOnlySpan<byte> groups,
-        int grounded,
+        BatchOrder order,
         Span<Triple<T, TV>> r,
         Span<T> motions,
         Relaxations shares,
@@ -32,31 +28,51 @@ internal static unsafe class BatchSweep<T, TV>
         byte* room = stackalloc byte[(BodyLayout.LongestGroup * sizeof(Passing)) + Line];
         var passing = new Span<Passing>((void*)(((nint)room + Line - 1) & -Line), BodyLayout.LongestGroup);
         TV normalShare = TV.Create(Real.From<T>(shares.Normal)), tangentShare = TV.Create(Real.From<T>(shares.Tangent)), squares = default;
+        TV weight = TV.Create(Real.From<T>(shares.Weight)), inverseWeight = TV.Create(Real.From<T>(1 / shares.Weight));
         fixed (int* firstPlace = places)
         fixed (T* v = motions)
         {
             int first = 0;
-            foreach (int length in groups)
+            foreach (int length in order.Groups)
             {
                 ReadOnlySpan<ContactBatch<T, TV>> group = batches.Slice(first, length);
                 Span<Triple<T, TV>> impulses = r.Slice(first, length);
+                if (shares.SkipsIdle && first >= order.NearCount && AreIdle(impulses))
+                {
+                    first += length;
+                    continue;
+                }
+
                 Span<Passing> between = passing[..length];
-                Read(group, firstPlace + (2 * TV.Count * first), v, between, isGrounded: first < grounded);
+                Read(group, firstPlace + (2 * TV.Count * first), v, between, isGrounded: first < order.GroundedCount);
                 for (int b = 0; b < group.Length; b++)
                 {
-                    Triple<T, TV> next = group[b].Step.Take(impulses[b], between[b].Carried, normalShare, tangentShare, isConvex);
-                    Triple<T, TV> change = next - impulses[b];
-                    impulses[b] = next;
+                    Triple<T, TV> present = weight * impulses[b];
+                    Triple<T, TV> next = group[b].Step.Take(present, between[b].Carried, normalShare, tangentShare, isConvex);
+                    Triple<T, TV> change = next - present;
+                    impulses[b] = inverseWeight * next;
                     between[b].Carried = change;
                     squares += change.Dot(change);
                 }
 
-                Write(group, firstPlace + (2 * TV.Count * first), v, between, isGrounded: first < grounded);
+                Write(group, firstPlace + (2 * TV.Count * first), v, between, isGrounded: first < order.GroundedCount);
                 first += length;
             }
         }
 
         return TV.Sum(squares);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool AreIdle(ReadOnlySpan<Triple<T, TV>> impulses)
+    {
+        TV normals = default;
+        foreach (ref readonly Triple<T, TV> impulse in impulses)
+        {
+            normals += TV.Abs(impulse.X);
+        }
+
+        return TV.Sum(normals) == T.Zero;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

@@ -6,10 +6,11 @@ namespace FastVi.Kernels.Contact;
 /// <summary>
 /// The step of one contact in each lane while all others stand still, in units in which its own block of W has W_NN = 1.
 /// <code>
-/// Coulomb   r_N ← max(0, r_N − u_N);  u_T follows;  r_T ← the nearest point to r_T − u_T/λ within the radius μr_N
+/// Coulomb   r_N ← max(0, r_N − s·u_N);  u_T follows;  r_T ← the nearest point to r_T − u_T/λ within the radius μr_N
 /// convex    r ← the nearest point of the cone to r − D⁻¹u, in the metric of D = (1 + c)·diag(1, λ, λ)
 /// </code>
-/// λ is the largest eigenvalue of W_TT, and c the correlation of the normal with the tangents, so that D ≥ W. The fixed points are
+/// λ is the largest eigenvalue of W_TT, and c the correlation of the normal with the tangents, so that D ≥ W. s is 1, but 1/(1 + μ²λ)
+/// for a contact that slides: its r_T follows r_N, and the full step would let an accelerated sweep flutter. The fixed points are
 /// exactly the solutions. A joint's row is a contact without tangents whose r_N has no floor.
 /// </summary>
 internal readonly struct LocalStep<T, TV>
@@ -19,6 +20,10 @@ internal readonly struct LocalStep<T, TV>
     /// <summary>A stiffness counts as at least this share of the contact's other one, so that every step is finite.</summary>
     private const double LeastShare = 1e-6;
 
+    /// <summary>A contact counts as sliding if ‖r_T‖² is above this share of (μr_N)².</summary>
+    private const double SlidingShare = 0.98;
+
+    /// <summary>Under Coulomb's law, the normal step is that of a sliding contact.</summary>
     private readonly TV _friction, _floor, _normalStep, _tangentStep, _firstCoupling, _secondCoupling, _unit;
 
     /// <param name="block">The contact's own block of W, in the caller's units.</param>
@@ -32,13 +37,14 @@ internal readonly struct LocalStep<T, TV>
         TripleRows<T, TV> scaled = unit * (unit * block);
         TV stiffness = TV.Max(TangentStiffness(scaled), TV.Create(Real.From<T>(LeastShare)));
         TV coupling = (scaled.Y.X * scaled.Y.X) + (scaled.Z.X * scaled.Z.X);
+        TV one = TV.Create(T.One);
         _unit = unit;
         _friction = friction;
         _floor = floor;
         _firstCoupling = scaled.Y.X;
         _secondCoupling = scaled.Z.X;
-        _normalStep = isConvex ? TV.Create(T.One) / (TV.Create(T.One) + TV.SquareRoot(coupling / stiffness)) : TV.Create(T.One);
-        _tangentStep = _normalStep / stiffness;
+        _normalStep = one / (one + (isConvex ? TV.SquareRoot(coupling / stiffness) : friction * friction * stiffness));
+        _tangentStep = (isConvex ? _normalStep : one) / stiffness;
     }
 
     /// <summary>1/√W_NN, the impulse that counts as 1. A block of zeros keeps the caller's unit.</summary>
@@ -60,7 +66,7 @@ internal readonly struct LocalStep<T, TV>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Triple<T, TV> Take(in Triple<T, TV> r, in Triple<T, TV> u, TV normalShare, TV tangentShare, bool isConvex)
     {
-        TV normalStep = normalShare * _normalStep, step = tangentShare * _tangentStep;
+        TV normalStep = normalShare * (isConvex ? _normalStep : CoulombStep(r)), step = tangentShare * _tangentStep;
         TV pushed = r.X - (normalStep * u.X);
         TV normal = TV.Max(_floor, pushed);
         TV change = isConvex ? default : normal - r.X;
@@ -84,6 +90,14 @@ internal readonly struct LocalStep<T, TV>
         Triple<T, TV> velocity = factor / _unit * u;
         Triple<T, TV> miss = Cone<T, TV>.Miss(factor * _unit * r, velocity, _friction, isConvex);
         return TV.IfGreater(default, _floor, velocity.X * velocity.X, miss.Dot(miss));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private TV CoulombStep(in Triple<T, TV> r)
+    {
+        TV radius = _friction * r.X;
+        TV bound = TV.Create(Real.From<T>(SlidingShare)) * radius * radius;
+        return TV.IfGreater(TV.MultiplyAdd(r.Y, r.Y, r.Z * r.Z), bound, _normalStep, TV.Create(T.One));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -46,8 +46,7 @@ internal sealed class BatchSystem<T, TV> : BodySystem<T>
     }
 
     public override T Sweep(Span<T> state, Relaxations shares) =>
-        BatchSweep<T, TV>.Run(
-            Batches, Places, Colouring.Groups, Colouring.GroundedCount, ImpulsesOf(state), MotionsOf(state), shares, IsConvex);
+        BatchSweep<T, TV>.Run(Batches, Places, Colouring.Order, ImpulsesOf(state), MotionsOf(state), shares, IsConvex);
 
     protected override void Measure(ReadOnlySpan<T> state, Span<T> velocities) =>
         BatchKernels<T, TV>.Measure(Batches, Places, state[ImpulseLength..StateLength], ImpulsesOf(velocities));

@@ -13,7 +13,14 @@ namespace FastVi.Models.Contact;
 internal abstract class BodySystem<T> : ContactSystem<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>A contact is distant if its q_N is this many times the root mean square of the negative ones.</summary>
+    private const double DistantSpeed = 2;
+
+    /// <summary>With fewer contacts, batches of their own for the distant ones would stay too empty.</summary>
+    private const int FewestToSplit = 256;
+
     private readonly int _bodyCapacity, _lanes;
+    private readonly bool[] _isDistant;
     private readonly int[] _movingPairs;
 
     /// <summary>J as blocks in three dimensions, where it is not given so.</summary>
@@ -34,12 +41,15 @@ internal abstract class BodySystem<T> : ContactSystem<T>
         _spareMasses = new(bodyCapacity, dimension);
         Colouring = new(bodyCapacity, BlockCapacity, lanes);
         _movingPairs = new int[2 * BlockCapacity];
+        _isDistant = new bool[BlockCapacity];
         _blocks = new T[dimension == 3 && jointRowCapacity == 0 ? 0 : BlockWidth * BlockCapacity];
     }
 
-    public override int StateCapacity => WholeLines((3 * _lanes * BlockCapacity) + PlaceOf(_bodyCapacity));
+    public override int StateCapacity => WholeLines((3 * _lanes * BlockCapacity) + MotionCapacity);
 
-    public override int StateLength => ImpulseLength + PlaceOf(_masses.Count);
+    public override int MotionCapacity => WholeLines(PlaceOf(_bodyCapacity));
+
+    public override int StateLength => ImpulseLength + WholeLines(PlaceOf(_masses.Count));
 
     public override int ImpulseLength => 3 * _lanes * Colouring.BatchCount;
 
@@ -75,7 +85,8 @@ internal abstract class BodySystem<T> : ContactSystem<T>
         Become(friction, jointRows);
         (_masses, _spareMasses) = (_spareMasses, _masses);
         ReadOnlySpan<int> pairs = _movingPairs.AsSpan(0, bodyPairs.Length);
-        Colouring.Deal(pairs, _masses.Count);
+        MarkDistant(offset);
+        Colouring.Deal(pairs, _isDistant, _masses.Count);
         Fill(pairs, Cones.ContactDimension == 3 && jointRows == 0 ? jacobian : Widen(jacobian), _masses.Records, offset);
     }
 
@@ -95,8 +106,6 @@ internal abstract class BodySystem<T> : ContactSystem<T>
 
         KeepScratch(state);
     }
-
-    protected Span<T> MotionsOf(Span<T> state) => state[ImpulseLength..StateLength];
 
     /// <summary>Writes the batches that the colouring has dealt.</summary>
     /// <param name="pairs">The two bodies of each block, with −1 for one that does not move.</param>
@@ -129,6 +138,29 @@ internal abstract class BodySystem<T> : ContactSystem<T>
 
             moving[entry] = movingBodies[first + 1];
             moving[entry + 1] = movingBodies[second + 1];
+        }
+    }
+
+    /// <summary>Engines list contacts before they close. Those that part much faster than the closing ones approach seldom do.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MarkDistant(ReadOnlySpan<T> offset)
+    {
+        int joints = Cones.JointRows, dimension = Cones.ContactDimension, closing = 0;
+        T squares = T.Zero;
+        for (int row = joints; row < offset.Length; row += dimension)
+        {
+            T approach = T.MinNative(offset[row], T.Zero);
+            squares += approach * approach;
+            closing += approach < T.Zero ? 1 : 0;
+        }
+
+        bool canSplit = Cones.Friction.Length >= FewestToSplit && closing > 0;
+        T bound = canSplit ? Real.From<T>(DistantSpeed * Math.Sqrt(Real.ToDouble(squares) / closing)) : T.PositiveInfinity;
+        Span<bool> isDistant = _isDistant.AsSpan(0, BlockCount);
+        isDistant[..joints].Clear();
+        for (int block = joints, row = joints; block < isDistant.Length; block++, row += dimension)
+        {
+            isDistant[block] = offset[row] > bound;
         }
     }
 

@@ -8,42 +8,42 @@ namespace FastVi.Models.Contact;
 /// Deals blocks into batches in which no two share a moving body. Each block takes the first colour that neither of its bodies has
 /// yet, and each colour fills batches of its own. A block that finds no colour left gets a batch to itself. Blocks whose second
 /// body does not move have colours of their own, which come first, since a sweep does half the work for them.
+/// The colours of distant contacts come last, since a sweep may pass over them.
 /// </summary>
 internal sealed class Colouring(int bodyCapacity, int blockCapacity, int lanes)
 {
     /// <summary>Each kind of block has these colours, and one more for those that find none.</summary>
     private const int Colours = 64, Shades = Colours + 1;
 
-    private readonly ulong[] _coloursOfBody = new ulong[2 * (bodyCapacity + 1)];
+    private const int Grounded = 0, Near = 1, Distant = 2, Kinds = 3;
+
+    private readonly ulong[] _coloursOfBody = new ulong[Kinds * (bodyCapacity + 1)];
     private readonly byte[] _colourOfBlock = new byte[blockCapacity];
     private readonly int[] _laneOfBlock = new int[blockCapacity];
     private readonly byte[] _groups = new byte[blockCapacity];
-    private int _groupCount;
+    private int _groupCount, _groundedCount, _nearCount;
 
     public int BatchCount { get; private set; }
 
-    /// <summary>The leading batches, in which no second body moves.</summary>
-    public int GroundedCount { get; private set; }
-
-    /// <summary>The lengths of runs of batches that share no moving body.</summary>
-    public ReadOnlySpan<byte> Groups => _groups.AsSpan(0, _groupCount);
+    public BatchOrder Order => new(_groups.AsSpan(0, _groupCount), _groundedCount, _nearCount);
 
     /// <summary>The lane of each block, counted through all batches.</summary>
     public ReadOnlySpan<int> Lanes => _laneOfBlock;
 
     /// <param name="pairs">The two bodies of each block, with −1 for one that does not move.</param>
+    /// <param name="isDistant">For each block.</param>
     /// <param name="bodyCount">The number of bodies.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Deal(ReadOnlySpan<int> pairs, int bodyCount)
+    public void Deal(ReadOnlySpan<int> pairs, ReadOnlySpan<bool> isDistant, int bodyCount)
     {
-        Span<ulong> taken = _coloursOfBody.AsSpan(0, 2 * (bodyCount + 1));
+        Span<ulong> taken = _coloursOfBody.AsSpan(0, Kinds * (bodyCount + 1));
         Span<byte> colours = _colourOfBlock.AsSpan(0, pairs.Length / 2);
-        Span<int> cursors = stackalloc int[2 * Shades];
+        Span<int> cursors = stackalloc int[Kinds * Shades];
         taken.Clear();
         for (int block = 0; block < colours.Length; block++)
         {
-            int kind = pairs[(2 * block) + 1] < 0 ? 0 : 1;
-            int first = (2 * (pairs[2 * block] + 1)) + kind, second = (2 * (pairs[(2 * block) + 1] + 1)) + kind;
+            int kind = Math.Max(pairs[(2 * block) + 1] < 0 ? Grounded : Near, isDistant[block] ? Distant : Grounded);
+            int first = (Kinds * (pairs[2 * block] + 1)) + kind, second = (Kinds * (pairs[(2 * block) + 1] + 1)) + kind;
             ulong free = ~(taken[first] | taken[second]);
             int colour = (Shades * kind) + BitOperations.TrailingZeroCount(free);
             ulong bit = free & (0 - free);
@@ -57,7 +57,8 @@ internal sealed class Colouring(int bodyCapacity, int blockCapacity, int lanes)
         BatchCount = _groupCount = 0;
         for (int colour = 0; colour < cursors.Length; colour++)
         {
-            GroundedCount = colour == Shades ? BatchCount : GroundedCount;
+            _groundedCount = colour == Near * Shades ? BatchCount : _groundedCount;
+            _nearCount = colour == Distant * Shades ? BatchCount : _nearCount;
             int batches = cursors[colour] == 0 ? 0 : (cursors[colour] + lanes - 1) / lanes;
             cursors[colour] = BatchCount * lanes;
             AddGroups(batches, longest: IsShared(colour) ? BodyLayout.LongestGroup : 1);
@@ -71,7 +72,8 @@ internal sealed class Colouring(int bodyCapacity, int blockCapacity, int lanes)
         }
     }
 
-    private static bool IsShared(int colour) => colour is not (Colours or Shades + Colours);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsShared(int colour) => colour is not (Colours or Shades + Colours or (2 * Shades) + Colours);
 
     private void AddGroups(int batches, int longest)
     {

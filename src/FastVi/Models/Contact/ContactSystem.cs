@@ -56,6 +56,9 @@ internal abstract class ContactSystem<T> : IOperator<T>, IBindable<IOperator<T>>
     /// <summary>The length of the part of a state that holds the blocks.</summary>
     public abstract int ImpulseLength { get; }
 
+    /// <summary>The most numbers that follow the blocks in a state.</summary>
+    public virtual int MotionCapacity => 0;
+
     /// <summary>About the nanoseconds of one product with W.</summary>
     public abstract long Work { get; }
 
@@ -86,6 +89,9 @@ internal abstract class ContactSystem<T> : IOperator<T>, IBindable<IOperator<T>>
         Velocities(r, u, scratch);
         KeepScratch(scratch);
     }
+
+    /// <summary>The bodies' motions, or nothing if W is stored.</summary>
+    public Span<T> MotionsOf(Span<T> state) => state[ImpulseLength..StateLength];
 
     /// <summary>Writes the whole state for these impulses.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -15,6 +15,7 @@ namespace FastVi.Routes.Contact;
 /// monotone, so nothing proves that they converge. An iteration is a few sweeps. Now and then, and when a limit ends the call, a copy
 /// of r is smoothed by damped sweeps and checked. The iterate moves only if that copy is better, so it is the best that was checked.
 /// When progress stops, the route tries other relaxations and then a start from 0, and gives up once all have failed.
+/// If a limit is going to end the first call short of its target, the sweeps that are left go to <see cref="Annealing{T}"/>.
 /// </summary>
 internal sealed class AcceleratedSweeps<T>(SolveState<T> state, ContactSystem<T> system) : Iteration<T>(state)
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -51,8 +52,10 @@ internal sealed class AcceleratedSweeps<T>(SolveState<T> state, ContactSystem<T>
 
     private readonly Persistence _persistence = new();
     private readonly CheckSchedule _schedule = new();
+    private readonly SweepBudget _budget = new();
+    private readonly Annealing<T> _annealing = new(system, state.Workspace);
 
-    /// <summary>r; y, which a sweep turns into g; and the copy and scratch for a check.</summary>
+    /// <summary>r; y, which a sweep turns into g; the copy that is checked or annealed; and scratch.</summary>
     private readonly Buffer<T> _last = state.Workspace.Rent<T>(system.StateCapacity);
     private readonly Buffer<T> _ahead = state.Workspace.Rent<T>(system.StateCapacity);
     private readonly Buffer<T> _copy = state.Workspace.Rent<T>(system.StateCapacity);
@@ -61,6 +64,20 @@ internal sealed class AcceleratedSweeps<T>(SolveState<T> state, ContactSystem<T>
 
     /// <summary>k, ‖y − r‖², and the last and the least ‖g − y‖² of this run.</summary>
     private double _run, _lead, _step, _leastStep;
+    private Stage _stage;
+
+    private enum Stage
+    {
+        /// <summary>Momentum, until it is clear that a limit will end the call.</summary>
+        Undecided,
+        Annealing,
+
+        /// <summary>The iterate is the annealed point, which no state holds yet.</summary>
+        Annealed,
+
+        /// <summary>Momentum to the end.</summary>
+        Momentum,
+    }
 
     public override string Route => "accelerated-gauss-seidel";
 
@@ -73,7 +90,15 @@ internal sealed class AcceleratedSweeps<T>(SolveState<T> state, ContactSystem<T>
             BeginOnNewData();
         }
 
-        for (long left = SweepsInIteration; left > 0; left--)
+        if (_stage == Stage.Annealed)
+        {
+            system.Pack(State.Point, _last);
+            Restart(FirstRun);
+            _stage = Stage.Momentum;
+        }
+
+        bool hasAnnealed = _stage != Stage.Momentum && TryAnneal(iterationsLeft: State.LastIteration - j + 1);
+        for (long left = hasAnnealed ? 0 : SweepsInIteration; left > 0; left--)
         {
             Sweep();
             if (_schedule.IsDue(_sweeps, Math.Sqrt(_step), State.Target))
@@ -86,9 +111,19 @@ internal sealed class AcceleratedSweeps<T>(SolveState<T> state, ContactSystem<T>
 
     public override void Conclude()
     {
+        if (_version != system.Version)
+        {
+            return;
+        }
+
+        if (_stage == Stage.Annealing)
+        {
+            EndAnnealing();
+        }
+
         int sweeps = (int)Math.Clamp(Slice.Work(system.Cones.Count) / SliceToSettlingWork / (system.Work + 1), 1, Settling.Length);
         bool mayGain = sweeps > 1 || _schedule.IsBehind(_sweeps);
-        if (_version == system.Version && mayGain)
+        if (_stage != Stage.Annealed && mayGain)
         {
             Check(Settling.AsSpan(^sweeps));
         }
@@ -98,6 +133,8 @@ internal sealed class AcceleratedSweeps<T>(SolveState<T> state, ContactSystem<T>
     {
         _version = system.Version;
         _sweeps = 0;
+        _stage = _annealing.Suits ? Stage.Undecided : Stage.Momentum;
+        _budget.Begin(secondsOfSweep: 1e-9 * system.Work);
         _schedule.Begin(State.Residual);
         _persistence.Begin(State.Residual);
         system.Pack(State.Point, _last);
@@ -111,6 +148,67 @@ internal sealed class AcceleratedSweeps<T>(SolveState<T> state, ContactSystem<T>
         State.Invalidate();
         State.EnsureValue();
         Start();
+    }
+
+    /// <summary>Gives this iteration to the annealing, if that is under way or should begin.</summary>
+    private bool TryAnneal(long iterationsLeft)
+    {
+        long sweeps = SweepsInIteration;
+        long allowed = _budget.SweepsLeft(iterationsLeft, State.Limits.SecondsLeft, sweeps);
+        bool canPlan = allowed is >= Annealing<T>.FewestSweeps and <= Annealing<T>.MostSweeps;
+        if (_stage == Stage.Undecided && canPlan && _schedule.IsOutOfReach(_sweeps, allowed, Math.Sqrt(_step), State.Target))
+        {
+            _last.Span[..system.StateLength].CopyTo(_copy);
+            _annealing.Begin(_copy);
+            _stage = Stage.Annealing;
+        }
+        else if (_stage == Stage.Annealing && allowed > 2 * Annealing<T>.MostSweeps)
+        {
+            GoOnFromCopy(); // The end has moved away.
+        }
+
+        if (_stage != Stage.Annealing)
+        {
+            return false;
+        }
+
+        for (long sweep = 0; sweep < sweeps; sweep++)
+        {
+            _annealing.Sweep(_copy, left: allowed - sweep);
+        }
+
+        Oracle.Evaluations += sweeps;
+        return true;
+    }
+
+    /// <summary>The driver needs F at the point that it returns, so that is the check. A point that is no better is dropped.</summary>
+    private void EndAnnealing()
+    {
+        if (!_annealing.HasRungOut)
+        {
+            GoOnFromCopy();
+            return;
+        }
+
+        double best = State.Residual;
+        system.Unpack(_copy, State.Next);
+        State.MoveUnevaluated(best, isKnownFinite: true); // If it is not, neither is its residual.
+        State.EnsureValue();
+        _stage = State.Residual <= best ? Stage.Annealed : Stage.Momentum;
+        if (_stage == Stage.Momentum)
+        {
+            State.Revert();
+            State.EnsureValue();
+        }
+    }
+
+    private void GoOnFromCopy()
+    {
+        system.Complete(_copy);
+        _copy.Span[..system.StateLength].CopyTo(_last);
+        _sweeps += _annealing.Sweeps;
+        _stage = Stage.Momentum;
+        Restart(FirstRun);
     }
 
     private void Restart(double run)

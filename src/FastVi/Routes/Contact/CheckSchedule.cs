@@ -16,9 +16,25 @@ internal sealed class CheckSchedule
     private const double Margin = 3;
 
     private long _checkedAt;
-    private double _residual, _stepAtCheck;
+    private double _firstResidual, _residual, _stepAtCheck;
 
-    public void Begin(double residual) => Note(0, residual, step: double.NaN);
+    public void Begin(double residual)
+    {
+        Note(0, residual, step: double.NaN);
+        _firstResidual = residual;
+    }
+
+    /// <summary>Whether the target would be missed even if the residual went on falling at its mean rate so far.</summary>
+    public bool IsOutOfReach(long sweeps, long left, double step, double target)
+    {
+        if (target == 0 || sweeps < ShortestGap)
+        {
+            return target == 0;
+        }
+
+        double residual = Forecast(step);
+        return Math.Log(_firstResidual / residual) / sweeps * left < Math.Log(residual / target);
+    }
 
     /// <summary>Takes note of a check, with the length of the last step.</summary>
     public void Note(long sweeps, double residual, double step)
@@ -36,9 +52,10 @@ internal sealed class CheckSchedule
     {
         _stepAtCheck = double.IsNaN(_stepAtCheck) ? step : _stepAtCheck;
         long gap = sweeps - _checkedAt;
-        bool isFarFromTarget = _residual * (step / _stepAtCheck) > Margin * target;
-        return isFarFromTarget
+        return Forecast(step) > Margin * target
             ? gap >= Math.Max(LongestGap, _checkedAt / FewestChecksInSolve)
             : gap >= Math.Max(ShortestGap, _checkedAt / ChecksInSolve);
     }
+
+    private double Forecast(double step) => _residual * (step / _stepAtCheck);
 }

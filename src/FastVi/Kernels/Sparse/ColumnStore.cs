@@ -75,8 +75,10 @@ internal sealed partial class ColumnStore<T>
 
         for (int i = 0, nextFrequent = 0, nextRare = frequent; i < columns.Length; i++)
         {
-            int slot = _slotOfColumn[columns[i]], place = slot < Frequent ? nextFrequent++ : nextRare++;
-            (slots[place], positions[place]) = (slot, i);
+            int slot = _slotOfColumn[columns[i]];
+            int place = slot < Frequent ? nextFrequent++ : nextRare++;
+            slots[place] = slot;
+            positions[place] = i;
         }
 
         return new(slots[..columns.Length], positions[..columns.Length], frequent, entries);

@@ -12,9 +12,21 @@ internal static class Segment<T, TEntries>
     where T : unmanaged, IFloatingPointIeee754<T>
     where TEntries : struct, IEntries<T>
 {
+    /// <summary>Entries are fetched this far ahead. Without that, products beyond the second cache take 25 to 45% longer.</summary>
     private const int Ahead = 256;
 
+    /// <summary>A sum in float takes this many terms before it moves into a double.</summary>
     private const int LongestSum = 4096;
+
+    /// <summary><see cref="WideDot"/> as a call, for a caller with so much to hold that the loop would not stay in registers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static double CallDot(ref int rows, ref T values, nint entry, nint end, ref T vector) =>
+        WideDot(ref rows, ref values, entry, end, ref vector);
+
+    /// <summary><see cref="Add"/> as a call, for the same reason.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static void CallAdd(ref int rows, ref T values, nint entry, nint end, T factor, ref T vector) =>
+        Add(ref rows, ref values, entry, end, factor, ref vector);
 
     /// <summary><see cref="Dot"/>, moved into a double every few thousand terms. That keeps float accurate at any length.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

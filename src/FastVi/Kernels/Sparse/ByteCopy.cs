@@ -29,10 +29,14 @@ internal sealed class ByteCopy<T>
     /// <summary>The time of Ax by these rows over that by the store's columns.</summary>
     private readonly double _costShare;
 
-    private ByteCopy(ByteSlices<T>? rows, double costShare, ByteSlices<T>? columns, int columnCount)
+    /// <summary>The same time in entries by columns, which decides whether threads pay.</summary>
+    private readonly long _cost;
+
+    private ByteCopy(ColumnStore<T> store, ByteSlices<T>? rows, double costShare, ByteSlices<T>? columns, int columnCount)
     {
         _rows = rows;
         _costShare = costShare;
+        _cost = (long)(costShare * store.ProductCost);
         _columns = columns;
         ColumnCount = columnCount;
     }
@@ -66,7 +70,7 @@ internal sealed class ByteCopy<T>
             return false;
         }
 
-        _rows.Multiply(x, result, team);
+        _rows.Multiply(x, result, SparseProducts<T>.TeamFor(_cost, team));
         return true;
     }
 
@@ -79,7 +83,7 @@ internal sealed class ByteCopy<T>
             return 0;
         }
 
-        _columns.Multiply(y, result, team);
+        _columns.Multiply(y, result, SparseProducts<T>.TeamFor(_cost, team));
         return ColumnCount;
     }
 
@@ -105,7 +109,7 @@ internal sealed class ByteCopy<T>
             }
         }
 
-        return new(byRows, costShare, byColumns, store.Columns);
+        return new(store, byRows, costShare, byColumns, store.Columns);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -123,7 +127,7 @@ internal sealed class ByteCopy<T>
         SparseSlices<T>? byColumns = store.Rows <= SparseSlices<T>.LongestLine && rare.Starts[^1] - rare.Starts[0] >= LeastEntries
             ? SparseSlices<T>.TryCreate(rare, store.Rows, store.Columns, EntriesIn(room, rare.Count), outliers)
             : null;
-        return (byRows ?? byColumns) is null ? null : new(byRows, costShare, byColumns, byColumns is null ? 0 : rare.Count);
+        return (byRows ?? byColumns) is null ? null : new(store, byRows, costShare, byColumns, byColumns is null ? 0 : rare.Count);
     }
 
     /// <summary>The sliced entries that fit in some bytes beside their lines.</summary>

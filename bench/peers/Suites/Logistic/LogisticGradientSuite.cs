@@ -20,10 +20,11 @@ internal sealed unsafe class LogisticGradientSuite : Suite
         + "-march=native`, vectorised exp) and SciPy hold both storage orders and use the faster for each product; MathNet.Numerics holds "
         + "the matrix and its transpose. The tenth has the same columns and a tenth of the rows. Memory is the caller's CSR arrays plus "
         + "all that building the matrix allocates, over those arrays; the vectors are all that the model and an `auto` solver allocate, "
-        + "of which up to 1.3 MB is fixed scratch. Threads are compared over runs of calls, as in a solve; no loss from a second thread "
-        + "is taken as 0.95, which allows for noise. The ceiling is the gain when each thread computes a gradient of its own, with "
-        + "nothing to wait for: it is well below 2 where the two share a core. The share is of a loop in C that only gathers from a table "
-        + "in the first cache, twice for each entry; full columns and groups of 0/1 columns need fewer, and can pass it.";
+        + "of which up to 1.3 MB is fixed scratch. Threads are compared over runs of calls, as in a solve, by the median of each round's "
+        + "ratio; no loss from a second thread is taken as 0.95, which allows for noise. The ceiling is the gain when each thread "
+        + "computes a gradient of its own, with nothing to wait for: it is well below 2 where the two share a core. The share is of a "
+        + "loop in C that only gathers from a table in the first cache, twice for each entry; full columns, groups of 0/1 columns and "
+        + "dense bytes need fewer, and can pass it.";
 
     public override IEnumerable<Row> Run()
     {
@@ -56,18 +57,22 @@ internal sealed unsafe class LogisticGradientSuite : Suite
                 times[0] / times[1], Target.AtMost(13)));
         }
 
-        Row[] fresh = [.. FreshData().Select(data =>
-        {
-            using var ours = new Gradient(LogisticData.From(data), team);
-            return AgainstEigen(ours, eigen) with { Target = null };
-        })];
+        Row[] fresh = [.. FreshData().Select(LogisticData.From).Select(WithoutTarget)], counts = [.. FreshCounts().Select(WithoutTarget)];
         return
         [
             .. rows,
             Mean("**Geometric mean**", ofEigen) with { Target = Target.AtLeast(2.2) },
             .. fresh,
             Mean("**Geometric mean of these six shapes, which served no tuning**", fresh),
+            .. counts,
+            Mean("**Geometric mean of these four shapes of counts, which served no tuning**", counts),
         ];
+
+        Row WithoutTarget(LogisticData data)
+        {
+            using var ours = new Gradient(data, team);
+            return AgainstEigen(ours, eigen) with { Target = null };
+        }
 
         static Row Mean(string title, IEnumerable<Row> rows) =>
             new(title, "", "Eigen", GeometricMean(rows.Select(row => row.Ratio!.Value)));
@@ -81,6 +86,21 @@ internal sealed unsafe class LogisticGradientSuite : Suite
         yield return GeneratedData.PowerLaw("generated, short texts", 9000, 15_000, 14, unitRows: true, seed: 14);
         yield return GeneratedData.PowerLaw("generated, long texts", 2500, 40_000, 350, unitRows: true, seed: 15);
         yield return GeneratedData.PowerLaw("generated, wide", 120_000, 600_000, 22, unitRows: false, seed: 16);
+    }
+
+    /// <summary>Values of 1, 2 and 3. The last shape has too many rows and columns for 16-bit indices.</summary>
+    private static IEnumerable<LogisticData> FreshCounts()
+    {
+        yield return Counts("generated, short counts", 20_000, 8000, 18, seed: 17);
+        yield return Counts("generated, long counts", 3500, 30_000, 240, seed: 18);
+        yield return Counts("generated, well-filled counts", 800, 1500, 1400, seed: 19);
+        yield return Counts("generated, large counts", 90_000, 110_000, 25, seed: 20);
+
+        static LogisticData Counts(string name, int rows, int columns, int meanRowLength, int seed)
+        {
+            var data = LogisticData.From(GeneratedData.PowerLaw(name, rows, columns, meanRowLength, unitRows: false, seed));
+            return data with { Values = Array.ConvertAll(data.Values, Math.Ceiling) };
+        }
     }
 
     private static Row AgainstEigen(Gradient ours, NativePeer eigen)
@@ -146,10 +166,20 @@ internal sealed unsafe class LogisticGradientSuite : Suite
 
     private static Row TwoThreads(Gradient ours, bool isLarge)
     {
-        double[] times = Timing.Interleaved(
-            Rounds, [() => InSequence(ours.Alone), () => InSequence(ours.OnTeam), () => InSequence(ours.SideBySide)]);
+        List<double> alone = [], onTeam = [], sideBySide = [];
+        for (int round = 0; round < Rounds; round++)
+        {
+            alone.Add(InSequence(ours.Alone));
+            onTeam.Add(InSequence(ours.OnTeam));
+            sideBySide.Add(InSequence(ours.SideBySide));
+        }
+
         RequireAgreement($"{ours.Data.Name} on two threads", ours.TeamResult, ours.Result, 1e-12);
-        double gain = times[0] / times[1], ceiling = 2 * times[0] / times[2];
+
+        // A busy host switches between two speeds, and the medians of the two sides could fall on different ones.
+        double gain = Timing.Percentile(alone.Zip(onTeam, (one, two) => one / two), 50);
+        double ceiling = Timing.Percentile(alone.Zip(sideBySide, (one, both) => 2 * one / both), 50);
+        double[] times = [Timing.Percentile(alone, 50), Timing.Percentile(onTeam, 50)];
         string work = $"{ours.Data.Name}, two threads";
         return isLarge
             ? new(work, $"{gain:F2} times one thread", $"ceiling {ceiling:F2}", gain / ceiling, Target.AtLeast(0.85))

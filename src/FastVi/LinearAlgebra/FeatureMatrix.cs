@@ -21,7 +21,7 @@ public static class FeatureMatrix
     /// <param name="values">The entries, all finite.</param>
     /// <param name="forRidge">
     /// Whether the penalty will be L2 alone. A sparse matrix that is wide, or square and standardised, is then kept by rows, which
-    /// is faster for that and slower for L1.
+    /// is faster for that and slower for L1. Any other that holds small whole numbers gets a second copy, for the same reason.
     /// </param>
     public static LinearOperator<T> FromCompressedRows<T>(
         int rows, int columns, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values, bool forRidge = false)

@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace FastVi.Kernels.Sparse;
 
 /// <summary>
-/// A sparse matrix stored once, by columns, so that a product can skip zero coefficients or keep to a working set.
+/// A sparse matrix stored by columns, so that a product can skip zero coefficients or keep to a working set.
 /// <para>
 /// Each column has a slot. The frequent columns take the first slots and are cut into one segment for each block of rows,
 /// stored block after block, so the block's part of the vector stays in cache. A rare column is a single

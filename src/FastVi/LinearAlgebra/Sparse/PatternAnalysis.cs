@@ -41,6 +41,8 @@ internal sealed class PatternAnalysis(Workspace workspace, FactorPattern pattern
     /// <summary>The work of the analysis so far, in multiply-adds of a dense kernel.</summary>
     public long Work { get; private set; }
 
+    public Adjacency Graph => _graph;
+
     private int Size => pattern.Size;
 
     /// <summary>What the ordering leaves of the scratch holds these. Each has one entry for a column or a node.</summary>

@@ -59,6 +59,9 @@ internal sealed class QuasiDefiniteFactor
     /// <summary>False if the last analysis found that the factor would be too large.</summary>
     public bool Fits => _analysis.Fits;
 
+    /// <summary>The graph of the matrix that was last analysed.</summary>
+    public Adjacency Graph => _analysis.Graph;
+
     /// <summary>The multiplications of the factorisation so far, with scattered ones counted at their cost.</summary>
     public long Work { get; private set; }
 

@@ -19,8 +19,8 @@ internal sealed class CentralPath
     /// <summary>The share of the way to the boundary that a step goes. It nears the second figure as the centring vanishes.</summary>
     private const double LeastFraction = 0.99, MostFraction = 1 - 1e-6;
 
-    /// <summary>A predictor shorter than this says little about the second-order term, which is then damped.</summary>
-    private const double BlockedStep = 0.1;
+    /// <summary>Local steps leave relative violations of up to about this, for which the gap need not be held back.</summary>
+    private const double ViolationOfLocalSteps = 5e-3;
 
     /// <summary>The most by which one step may aim to widen the gap.</summary>
     private const double MostWidening = 10;
@@ -52,6 +52,7 @@ internal sealed class CentralPath
     private readonly ScaledProblem _problem;
     private readonly NewtonSystem _system;
     private readonly Sides _sides;
+    private readonly StepLengths _lengths;
     private readonly Buffer<double> _shifts, _equationMultipliers;
     private Direction _trial;
     private PrimalDual _guessedSize;
@@ -62,15 +63,16 @@ internal sealed class CentralPath
     /// <summary>The share of the gap that the present step should keep, and the μ that it aims for.</summary>
     private double _centring, _mu;
 
-    public CentralPath(Workspace workspace, ScaledProblem problem, NewtonSystem system, Sides sides)
+    public CentralPath(Workspace workspace, ScaledProblem problem, NewtonSystem system, Sides sides, Zones zones)
     {
         _problem = problem;
         _system = system;
         _sides = sides;
-        Pairs = new(workspace, sides);
+        _lengths = new(workspace, problem, zones);
+        Pairs = new(workspace, sides, zones);
         Point = new(workspace, problem);
-        Direction = new(workspace, sides, problem.Lines);
-        _trial = new(workspace, sides, problem.Lines);
+        Direction = new(workspace, sides, zones, problem.Lines);
+        _trial = new(workspace, sides, zones, problem.Lines);
         _shifts = workspace.Rent<double>(problem.Lines);
         _equationMultipliers = workspace.Rent<double>(problem.Lines);
     }
@@ -115,7 +117,8 @@ internal sealed class CentralPath
     /// <summary>The sum of multiplier times residual over the constraints.</summary>
     public double ResidualWork { get; private set; }
 
-    public PrimalDual LastStep { get; private set; }
+    /// <summary>The lengths of the last step, in the zones where they were least.</summary>
+    public PrimalDual LastStep => _lengths.Shortest;
 
     public void BeginStart()
     {
@@ -126,8 +129,10 @@ internal sealed class CentralPath
         _phase = Phase.SolveSprings;
     }
 
-    public void BeginStep()
+    /// <param name="mayBeLocal">Whether the zones may take steps of different lengths.</param>
+    public void BeginStep(bool mayBeLocal)
     {
+        _lengths.MayBeLocal = mayBeLocal;
         Span<double> weights = _system.Weights;
         Pairs.WriteWeights(weights);
         foreach (int line in _sides.Equations)
@@ -205,11 +210,11 @@ internal sealed class CentralPath
     private Phase Correct()
     {
         ReadDirection(Direction);
-        PrimalDual predicted = StepAlong(Direction, 1);
-        double share = Pairs.GapAfter(Direction, predicted) / Pairs.Gap;
+        _lengths.Choose(Direction, 1);
+        double share = Pairs.GapAfter(Direction, _lengths) / Pairs.Gap;
         _centring = share > 0 ? Math.Pow(Math.Min(1, share), 3) : 0;
         _mu = GapToAimFor(_centring) / Math.Max(1, _sides.Count);
-        Pairs.AimAt(_mu, Direction, predicted.Least < BlockedStep ? predicted.Least : 1);
+        Pairs.AimAt(_mu, Direction, _lengths);
         BeginDirection(AllowedError());
         return Phase.Centre;
     }
@@ -225,15 +230,14 @@ internal sealed class CentralPath
     /// <summary>Aims for a longer step by centring the products that would block it.</summary>
     private Phase BeginTrial()
     {
-        PrimalDual step = StepAlong(Direction, 1);
-        if (_correctorsLeft == 0 || step.Least > LongStep)
+        _lengths.Choose(Direction, 1);
+        if (_correctorsLeft == 0 || _lengths.Shortest.Least > LongStep)
         {
             return Phase.Move;
         }
 
-        static double Stretch(double length) => Math.Min(1, (1.5 * length) + 0.1);
         _correctorsLeft--;
-        Pairs.AimWithin(_mu / Spread, _mu * Spread, Direction, new(Stretch(step.Primal), Stretch(step.Dual)));
+        Pairs.AimWithin(_mu / Spread, _mu * Spread, Direction, _lengths);
         BeginDirection(AllowedError());
         return Phase.CompareTrial;
     }
@@ -241,8 +245,9 @@ internal sealed class CentralPath
     private Phase CompareTrial()
     {
         ReadDirection(_trial);
-        PrimalDual step = StepAlong(Direction, 1);
-        PrimalDual longer = StepAlong(_trial, 1);
+        PrimalDual step = _lengths.Shortest;
+        _lengths.Choose(_trial, 1);
+        PrimalDual longer = _lengths.Shortest;
         bool isBetter = longer.Least > step.Least && longer.Primal + longer.Dual > 1.01 * (step.Primal + step.Dual);
         if (!isBetter)
         {
@@ -254,23 +259,18 @@ internal sealed class CentralPath
     }
 
     /// <summary>
-    /// Unequal steps leave a multiple of MΔx in the dual residual. Only a symmetric M has an objective that makes up for it.
-    /// </summary>
-    private PrimalDual StepAlong(Direction direction, double fraction)
-    {
-        bool mayDiffer = _problem.IsSymmetric || _problem.IsLinear;
-        PrimalDual reach = mayDiffer ? direction.Reach : new(direction.Reach.Least, direction.Reach.Least);
-        return new(Math.Min(1, fraction * reach.Primal), Math.Min(1, fraction * reach.Dual));
-    }
-
-    /// <summary>
     /// A gap that falls far ahead of the violations, or below the work that they still have to do, would block every later step.
     /// So it is held back, or widened, the more so the shorter the predictor was.
     /// </summary>
     private double GapToAimFor(double centring)
     {
-        double blockage = 1 - StepAlong(Direction, 1).Least;
         double violation = (Residual / Size).Primal;
+        if (_lengths.AreLocal && violation < ViolationOfLocalSteps)
+        {
+            return centring * Pairs.Gap;
+        }
+
+        double blockage = 1 - _lengths.Shortest.Least;
         double lead = RelativeGap > 0 && violation > Negligible ? GapOverViolation * violation / RelativeGap : 0;
         double forViolations = blockage * Math.Min(MostWidening, lead) * Pairs.Gap;
         double forWork = Math.Min(MostWidening * Pairs.Gap, centring * -ResidualWork);
@@ -306,20 +306,12 @@ internal sealed class CentralPath
         Pairs.Complete(direction);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Phase Move()
     {
-        PrimalDual step = StepAlong(Direction, Math.Clamp(1 - _centring, LeastFraction, MostFraction));
-        LastStep = step;
-        Pairs.Move(Direction, step);
-        VectorMath.Axpy(step.Primal, Direction.Lines.Span[.._problem.Unknowns], Point.X);
-        ReadOnlySpan<int> equations = _sides.Equations;
-        Span<double> multipliers = _equationMultipliers, change = Direction.Multipliers;
-        for (int k = 0; k < equations.Length; k++)
-        {
-            multipliers[k] += step.Dual * change[equations[k]];
-        }
-
+        _lengths.Choose(Direction, Math.Clamp(1 - _centring, LeastFraction, MostFraction));
+        Pairs.Move(Direction, _lengths);
+        _lengths.MoveUnknowns(Direction.Lines, Point.X);
+        _lengths.MoveMultipliers(_sides.Equations, Direction.Multipliers, _equationMultipliers);
         _regularisation = Math.Max(NewtonSystem.LeastRegularisation, _system.Regularisation / 10);
         return Phase.Measure;
     }

@@ -9,8 +9,11 @@ namespace FastVi.Proximal.Polyhedra.Interior;
 /// The slacks s and prices λ of the inequalities g·v + s = h. With r = h − g·v − s, and an aim c for the change of s·λ, Newton's
 /// equations Δs = r − g·Δv and λ·Δs + s·Δλ = c give Δλ = (λ/s)·g·Δv + (c − λ·r)/s. A line's multiplier is the sum of its g·λ.
 /// </summary>
-internal sealed class Complementarity(Workspace workspace, Sides sides)
+internal sealed class Complementarity(Workspace workspace, Sides sides, Zones zones)
 {
+    /// <summary>A predictor shorter than this says little about the second-order term, which is then damped.</summary>
+    private const double BlockedStep = 0.1;
+
     private readonly Buffer<double> _s = sides.RentVector(workspace), _prices = sides.RentVector(workspace);
     private readonly Buffer<double> _inverseS = sides.RentVector(workspace), _inversePrices = sides.RentVector(workspace);
     private readonly Buffer<double> _r = sides.RentVector(workspace), _aim = sides.RentVector(workspace);
@@ -101,26 +104,37 @@ internal sealed class Complementarity(Workspace workspace, Sides sides)
         }
     }
 
-    /// <summary>c = μ − s·λ − weight·Δs·Δλ, which allows for the product that Newton's equations leave out (Mehrotra 1992).</summary>
+    /// <summary>c = μ − s·λ − Δs·Δλ, which allows for the product that Newton's equations leave out (Mehrotra 1992).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AimAt(double mu, Direction predicted, double weight)
+    public void AimAt(double mu, Direction predicted, StepLengths lengths)
     {
-        Span<Lanes> aim = Of(_aim), ds = Of(predicted.Slacks), dPrices = Of(predicted.Prices), s = Of(_s), prices = Of(_prices);
-        for (int k = 0; k < aim.Length; k++)
+        for (int zone = 0; zone < zones.Count; zone++)
         {
-            aim[k] = new Lanes(mu) - (s[k] * prices[k]) - (weight * ds[k] * dPrices[k]);
+            Span<Lanes> aim = Of(_aim, zone), s = Of(_s, zone), prices = Of(_prices, zone);
+            Span<Lanes> ds = Of(predicted.Slacks, zone), dPrices = Of(predicted.Prices, zone);
+            double length = lengths.In(zone).Least;
+            double weight = length < BlockedStep ? length : 1;
+            for (int k = 0; k < aim.Length; k++)
+            {
+                aim[k] = new Lanes(mu) - (s[k] * prices[k]) - (weight * ds[k] * dPrices[k]);
+            }
         }
     }
 
-    /// <summary>Adds to c what brings the products after a trial step back into [low, high] (Gondzio 1996).</summary>
+    /// <summary>Adds to c what brings the products after a somewhat longer step back into [low, high] (Gondzio 1996).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AimWithin(double low, double high, Direction direction, PrimalDual trial)
+    public void AimWithin(double low, double high, Direction direction, StepLengths lengths)
     {
-        Span<Lanes> aim = Of(_aim), ds = Of(direction.Slacks), dPrices = Of(direction.Prices), s = Of(_s), prices = Of(_prices);
-        for (int k = 0; k < aim.Length; k++)
+        for (int zone = 0; zone < zones.Count; zone++)
         {
-            Lanes product = (s[k] + (trial.Primal * ds[k])) * (prices[k] + (trial.Dual * dPrices[k]));
-            aim[k] += Vector.MaxNative(Vector.ClampNative(product, new(low), new(high)) - product, new(-high));
+            Span<Lanes> aim = Of(_aim, zone), s = Of(_s, zone), prices = Of(_prices, zone);
+            Span<Lanes> ds = Of(direction.Slacks, zone), dPrices = Of(direction.Prices, zone);
+            PrimalDual trial = PrimalDual.Min(new(1, 1), (1.5 * lengths.In(zone)) + 0.1);
+            for (int k = 0; k < aim.Length; k++)
+            {
+                Lanes product = (s[k] + (trial.Primal * ds[k])) * (prices[k] + (trial.Dual * dPrices[k]));
+                aim[k] += Vector.MaxNative(Vector.ClampNative(product, new(low), new(high)) - product, new(-high));
+            }
         }
     }
 
@@ -137,44 +151,46 @@ internal sealed class Complementarity(Workspace workspace, Sides sides)
         sides.Scatter(_scratch, shifts);
     }
 
-    /// <summary>Finds Δs, Δλ and the reach of a direction from its lines.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Finds Δs, Δλ and the reaches of a direction from its lines.</summary>
     public void Complete(Direction direction)
     {
         sides.Gather(direction.Lines, direction.Slacks);
-        Span<Lanes> ds = Of(direction.Slacks), dPrices = Of(direction.Prices), aim = Of(_aim), prices = Of(_prices), r = Of(_r);
-        Span<Lanes> inverseS = Of(_inverseS), inversePrices = Of(_inversePrices);
-        Lanes slackRate = default, priceRate = default;
-        for (int k = 0; k < ds.Length; k++)
+        for (int zone = 0; zone < zones.Count; zone++)
         {
-            Lanes slackChange = r[k] - ds[k];
-            Lanes priceChange = (aim[k] - (prices[k] * slackChange)) * inverseS[k];
-            slackRate = Vector.MinNative(slackRate, slackChange * inverseS[k]);
-            priceRate = Vector.MinNative(priceRate, priceChange * inversePrices[k]);
-            ds[k] = slackChange;
-            dPrices[k] = priceChange;
+            direction.Reaches.Span[zone] = Complete(direction, zone);
         }
-
-        direction.Reach = new(1 / Math.Abs(Least(slackRate)), 1 / Math.Abs(Least(priceRate)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double GapAfter(Direction direction, PrimalDual step)
+    public double GapAfter(Direction direction, StepLengths lengths)
     {
-        Span<Lanes> ds = Of(direction.Slacks), dPrices = Of(direction.Prices), s = Of(_s), prices = Of(_prices);
         Lanes gap = default;
-        for (int k = 0; k < s.Length; k++)
+        for (int zone = 0; zone < zones.Count; zone++)
         {
-            gap += (s[k] + (step.Primal * ds[k])) * (prices[k] + (step.Dual * dPrices[k]));
+            Span<Lanes> s = Of(_s, zone), prices = Of(_prices, zone), ds = Of(direction.Slacks, zone), dPrices = Of(direction.Prices, zone);
+            PrimalDual step = lengths.In(zone);
+            for (int k = 0; k < s.Length; k++)
+            {
+                gap += (s[k] + (step.Primal * ds[k])) * (prices[k] + (step.Dual * dPrices[k]));
+            }
         }
 
         return Vector.Sum(gap);
     }
 
-    public void Move(Direction direction, PrimalDual step)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Move(Direction direction, StepLengths lengths)
     {
-        VectorMath.Axpy(step.Primal, sides.Entries(direction.Slacks), Slacks);
-        VectorMath.Axpy(step.Dual, sides.Entries(direction.Prices), Prices);
+        for (int zone = 0; zone < zones.Count; zone++)
+        {
+            Span<Lanes> s = Of(_s, zone), prices = Of(_prices, zone), ds = Of(direction.Slacks, zone), dPrices = Of(direction.Prices, zone);
+            PrimalDual step = lengths.In(zone);
+            for (int k = 0; k < s.Length; k++)
+            {
+                s[k] = Vector.MultiplyAddEstimate(new Lanes(step.Primal), ds[k], s[k]);
+                prices[k] = Vector.MultiplyAddEstimate(new Lanes(step.Dual), dPrices[k], prices[k]);
+            }
+        }
     }
 
     private static double Least(Lanes lanes)
@@ -188,6 +204,30 @@ internal sealed class Complementarity(Workspace workspace, Sides sides)
         return least;
     }
 
+    /// <summary>Returns the zone's reach.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private PrimalDual Complete(Direction direction, int zone)
+    {
+        Span<Lanes> ds = Of(direction.Slacks, zone), dPrices = Of(direction.Prices, zone);
+        Span<Lanes> aim = Of(_aim, zone), prices = Of(_prices, zone), r = Of(_r, zone);
+        Span<Lanes> inverseS = Of(_inverseS, zone), inversePrices = Of(_inversePrices, zone);
+        Lanes slackRate = default, priceRate = default;
+        for (int k = 0; k < ds.Length; k++)
+        {
+            Lanes slackChange = r[k] - ds[k];
+            Lanes priceChange = (aim[k] - (prices[k] * slackChange)) * inverseS[k];
+            slackRate = Vector.MinNative(slackRate, slackChange * inverseS[k]);
+            priceRate = Vector.MinNative(priceRate, priceChange * inversePrices[k]);
+            ds[k] = slackChange;
+            dPrices[k] = priceChange;
+        }
+
+        return new(1 / Math.Abs(Least(slackRate)), 1 / Math.Abs(Least(priceRate)));
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<Lanes> Of(Buffer<double> vector) => sides.Registers(vector);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<Lanes> Of(Buffer<double> vector, int zone) => sides.Registers(vector, zone);
 }

@@ -3,7 +3,7 @@ using FastVi.Kernels;
 namespace FastVi.Proximal.Polyhedra.Interior;
 
 /// <summary>A direction of the interior point.</summary>
-internal sealed class Direction(Workspace workspace, Sides sides, int lines)
+internal sealed class Direction(Workspace workspace, Sides sides, Zones zones, int lines)
 {
     /// <summary>(Δx, ΔAx).</summary>
     public Buffer<double> Lines { get; } = workspace.Rent<double>(lines);
@@ -17,6 +17,6 @@ internal sealed class Direction(Workspace workspace, Sides sides, int lines)
     /// <summary>Δλ.</summary>
     public Buffer<double> Prices { get; } = sides.RentVector(workspace);
 
-    /// <summary>The longest steps that keep s and λ from turning negative.</summary>
-    public PrimalDual Reach { get; set; }
+    /// <summary>For each zone, the longest steps that keep its s and λ from turning negative.</summary>
+    public Buffer<PrimalDual> Reaches { get; } = workspace.Rent<PrimalDual>(zones.Capacity);
 }

@@ -34,6 +34,15 @@ internal sealed class InteriorSolver
     private const int MostIdleSteps = 40;
     private const double Idle = 0.9;
 
+    /// <summary>After this many such steps, the zones step alike until there is progress again.</summary>
+    private const int MostIdleLocalSteps = 4;
+
+    /// <summary>
+    /// Such a step at such a gap shows that the set has an interior. Without one, the residuals must keep their direction as they
+    /// shrink, or the multipliers grow, so the zones step alike.
+    /// </summary>
+    private const double NearlyFullStep = 0.9, EarlyGap = 0.01;
+
     /// <summary>Changing matrices get room for any factor up to this size, and beyond it for one of so many times their entries.</summary>
     private const int MostLinesOfDenseRoom = 1000, FillOfChanging = 16;
 
@@ -44,17 +53,16 @@ internal sealed class InteriorSolver
     private readonly Sides _sides;
     private readonly CentralPath _path;
     private readonly FacePolish _polish;
+    private readonly Preparation _preparation;
+
+    /// <summary>If not, the matrices are prepared when the solver is made.</summary>
     private readonly bool _preparesInSlices;
-    private (int M, int A)? _versions;
     private KktPoint _found;
 
     /// <summary>What comes next, and what comes after the present polish.</summary>
     private Stage _stage, _afterPolish;
     private int _idleSteps, _rounds, _lastChanges;
-
-    /// <summary>The slices that scaling and analysing the present matrices have had, and those that this solve spent on them.</summary>
-    private int _scalingSlices, _analysisSlices, _spentSlices;
-    private bool _isAnalysed, _hasStart;
+    private bool _hasStart, _hasInterior;
     private double _leastError, _polishGap, _polishDivergence;
 
     /// <param name="m">M.</param>
@@ -70,8 +78,10 @@ internal sealed class InteriorSolver
         _problem = new(workspace, a.Columns, a.Rows, entries, isSymmetric);
         _factor = new(workspace, a.Columns, a.Rows, entries, isSymmetric);
         _system = new(workspace, _problem, _factor);
-        _sides = new(workspace, _problem);
-        _path = new(workspace, _problem, _system, _sides);
+        Zones zones = new(workspace, _problem.Lines);
+        _sides = new(workspace, _problem, zones);
+        _path = new(workspace, _problem, _system, _sides, zones);
+        _preparation = new(_problem, _factor, zones, _path.Point);
         _polish = new(workspace, _problem, _system, _sides);
         _found = _path.Point;
         bool isChanging = m.IsChanging || a.IsChanging;
@@ -135,7 +145,6 @@ internal sealed class InteriorSolver
             start.CopyTo(_polish.Point.X);
         }
 
-        _spentSlices = 0;
         _stage = Stage.Prepare;
         if (!_preparesInSlices)
         {
@@ -147,7 +156,7 @@ internal sealed class InteriorSolver
     public void BeginWithoutOperator()
     {
         _problem.DropOperator();
-        _versions = null;
+        _preparation.Forget();
         _stage = Fits ? Stage.BeginStart : Stage.Done;
     }
 
@@ -163,7 +172,7 @@ internal sealed class InteriorSolver
                 BeginStart();
                 break;
             case Stage.BeginStep:
-                _path.BeginStep();
+                _path.BeginStep(mayBeLocal: _hasInterior && _idleSteps <= MostIdleLocalSteps);
                 _stage = Stage.Step;
                 break;
             case Stage.BeginPolish:
@@ -190,74 +199,22 @@ internal sealed class InteriorSolver
     /// <summary>The y of the last finding.</summary>
     public void ReadRowMultipliers(Span<double> y) => _problem.UnscaleRowMultipliers(_found.Multipliers, y);
 
-    /// <summary>New values keep the pattern, so a second analysis needs no more room than the first.</summary>
     private void ReadMatrices()
     {
-        if (_versions != (_m.Version, _a.Version))
-        {
-            _problem.SetMatrices(_m, _a);
-            _scalingSlices = 0;
-            while (!_preparesInSlices && !_problem.IsScaled)
-            {
-                ScaleSlice();
-            }
-
-            if (_versions is null || _problem.HasNewPattern)
-            {
-                BeginAnalysis();
-            }
-
-            _versions = (_m.Version, _a.Version);
-        }
-    }
-
-    /// <summary>A pattern that is known when the solver is made is analysed at once.</summary>
-    private void BeginAnalysis()
-    {
-        _analysisSlices = 0;
-        _isAnalysed = false;
-        _factor.BeginAnalysis();
+        _preparation.Begin(_m, _a);
         if (!_preparesInSlices)
         {
-            _factor.TryAnalyse(_problem.Matrix);
+            _preparation.Complete();
         }
     }
 
-    /// <summary>
-    /// The first slice follows <see cref="Begin"/>, and is left empty. So are those that an earlier solve has done, for equal counts.
-    /// </summary>
     private void Prepare()
     {
-        bool isWorkDue = _spentSlices > _scalingSlices + (_problem.IsScaled ? _analysisSlices : 0);
-        if (isWorkDue && !_problem.IsScaled)
-        {
-            ScaleSlice();
-        }
-        else if (isWorkDue)
-        {
-            _isAnalysed = _factor.AnalyseSlice(_problem.Matrix);
-            _analysisSlices++;
-        }
-
-        if (_problem.IsScaled && _isAnalysed && _spentSlices == _scalingSlices + _analysisSlices)
+        bool isPrepared = _preparation.SpendSlice();
+        if (isPrepared)
         {
             Open();
         }
-
-        _spentSlices++;
-    }
-
-    /// <summary>The path's point is not in use yet, and lends its room.</summary>
-    private void ScaleSlice()
-    {
-        SliceBudget budget = new(_problem.Unknowns);
-        while (!_problem.IsScaled && !budget.IsSpent)
-        {
-            _problem.ScalePass(largest: _path.Point.Lines, factors: _path.Point.Multipliers);
-            budget.Spend(2 * _problem.PassWork);
-        }
-
-        _scalingSlices++;
     }
 
     /// <summary>Scales the vectors of this solve, and chooses between the face of its start and the central path.</summary>
@@ -277,6 +234,7 @@ internal sealed class InteriorSolver
     private void BeginStart()
     {
         _idleSteps = 0;
+        _hasInterior = false;
         _leastError = double.PositiveInfinity;
         _polishGap = FirstPolish;
         _polishDivergence = FirstDivergence;
@@ -306,6 +264,7 @@ internal sealed class InteriorSolver
         double error = _path.Error;
         _idleSteps = error < Idle * _leastError ? 0 : _idleSteps + 1;
         _leastError = _idleSteps == 0 ? error : _leastError;
+        _hasInterior |= _path.LastStep.Primal > NearlyFullStep && _path.RelativeGap > EarlyGap;
         bool isAtEnd = _sides.Count > 0 && _path.RelativeGap < LastGap;
         bool isLost = _idleSteps > MostIdleSteps || !double.IsFinite(error);
         _stage = isAtEnd || isLost ? Stage.Done : Stage.BeginStep;

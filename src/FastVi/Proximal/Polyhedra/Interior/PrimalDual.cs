@@ -13,6 +13,11 @@ internal readonly record struct PrimalDual(double Primal, double Dual)
 
     public static PrimalDual operator *(double factor, PrimalDual pair) => new(factor * pair.Primal, factor * pair.Dual);
 
+    public static PrimalDual operator +(PrimalDual pair, double term) => new(pair.Primal + term, pair.Dual + term);
+
+    public static PrimalDual Min(PrimalDual left, PrimalDual right) =>
+        new(Math.Min(left.Primal, right.Primal), Math.Min(left.Dual, right.Dual));
+
     public static PrimalDual Max(PrimalDual left, PrimalDual right) =>
         new(Math.Max(left.Primal, right.Primal), Math.Max(left.Dual, right.Dual));
 }

@@ -7,13 +7,17 @@ namespace FastVi.Proximal.Polyhedra.Interior;
 
 /// <summary>
 /// The finite sides of one solve, as equations v = b and inequalities g·v ≤ h, with g = 1 at an upper side and −1 at a lower.
-/// A vector over the inequalities is padded with zeros to whole registers.
+/// The inequalities are listed zone by zone. A vector over the inequalities is padded with zeros to whole registers.
 /// </summary>
-internal sealed class Sides(Workspace workspace, ScaledProblem problem)
+internal sealed class Sides(Workspace workspace, ScaledProblem problem, Zones zones)
 {
+    /// <summary>Zones begin at multiples of this, so that they are the same at every width of register.</summary>
+    private const int Grain = 8;
+
     private readonly Buffer<int> _lines = workspace.Rent<int>(2 * problem.Lines), _equations = workspace.Rent<int>(problem.Lines);
     private readonly Buffer<double> _signs = workspace.Rent<double>(2 * problem.Lines);
     private readonly Buffer<double> _levels = workspace.Rent<double>((2 * problem.Lines) + Vector<double>.Count);
+    private readonly Buffer<int> _zoneStarts = workspace.Rent<int>(zones.Capacity + 1);
     private int _equationCount;
 
     /// <summary>The number of inequalities.</summary>
@@ -37,6 +41,11 @@ internal sealed class Sides(Workspace workspace, ScaledProblem problem)
     public Span<Vector<double>> Registers(Buffer<double> vector) =>
         MemoryMarshal.Cast<double, Vector<double>>(vector.Span[..(Count + Vector<double>.Count - 1)]);
 
+    /// <summary>The registers of a zone. Its last few inequalities may count to the next zone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<Vector<double>> Registers(Buffer<double> vector, int zone) =>
+        MemoryMarshal.Cast<double, Vector<double>>(vector.Span[_zoneStarts.Span[zone].._zoneStarts.Span[zone + 1]]);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<double> Entries(Buffer<double> vector) => vector.Span[..Count];
 
@@ -47,19 +56,32 @@ internal sealed class Sides(Workspace workspace, ScaledProblem problem)
     public void Read()
     {
         ReadOnlySpan<double> lower = problem.Lower, upper = problem.Upper;
-        Count = _equationCount = 0;
+        Span<int> zoneStarts = _zoneStarts;
+        Count = _equationCount = zoneStarts[0] = 0;
         for (int line = 0; line < lower.Length; line++)
         {
             if (lower[line] >= upper[line])
             {
                 _equations.Span[_equationCount++] = line;
-                continue;
             }
-
-            AddIfFinite(line, -1, lower[line]);
-            AddIfFinite(line, 1, upper[line]);
         }
 
+        for (int zone = 0, place = 0; zone < zones.Count; zone++)
+        {
+            for (int end = zones.End(zone); place < end; place++)
+            {
+                int line = zones.LineAt(place);
+                if (lower[line] < upper[line])
+                {
+                    AddIfFinite(line, -1, lower[line]);
+                    AddIfFinite(line, 1, upper[line]);
+                }
+            }
+
+            zoneStarts[zone + 1] = Count / Grain * Grain;
+        }
+
+        zoneStarts[zones.Count] = Count + Vector<double>.Count - 1;
         ClearPadding(_levels);
     }
 

@@ -14,10 +14,10 @@ internal static unsafe class BatchKernels<T, TV>
     where T : unmanaged, IFloatingPointIeee754<T>
     where TV : unmanaged, ISimd<TV, T>
 {
-    /// <summary>motions ← motions + Gᵀr.</summary>
+    /// <summary>motions ← motions + Gᵀr. In the leading batches that are grounded, no second body moves.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Push(
-        ReadOnlySpan<ContactBatch<T, TV>> batches, ReadOnlySpan<int> places, ReadOnlySpan<Triple<T, TV>> r, Span<T> motions)
+        ReadOnlySpan<ContactBatch<T, TV>> batches, ReadOnlySpan<int> places, int grounded, ReadOnlySpan<Triple<T, TV>> r, Span<T> motions)
     {
         Check(batches, places, r);
         fixed (int* firstPlace = places)
@@ -26,8 +26,16 @@ internal static unsafe class BatchKernels<T, TV>
             for (int b = 0; b < batches.Length; b++)
             {
                 int* first = firstPlace + (2 * TV.Count * b);
+                if (TV.Sum(TV.Abs(r[b].X) + TV.Abs(r[b].Y) + TV.Abs(r[b].Z)) == T.Zero)
+                {
+                    continue;
+                }
+
                 Push(batches[b].First, r[b], v, first);
-                Push(batches[b].Second, r[b], v, first + TV.Count);
+                if (b >= grounded)
+                {
+                    Push(batches[b].Second, r[b], v, first + TV.Count);
+                }
             }
         }
     }

@@ -42,7 +42,7 @@ internal sealed class BatchSystem<T, TV> : BodySystem<T>
     public override void Complete(Span<T> state)
     {
         MotionsOf(state).Clear();
-        BatchKernels<T, TV>.Push(Batches, Places, ImpulsesOf(state), MotionsOf(state));
+        BatchKernels<T, TV>.Push(Batches, Places, Colouring.Order.GroundedCount, ImpulsesOf(state), MotionsOf(state));
     }
 
     public override T Sweep(Span<T> state, Relaxations shares) =>

@@ -145,23 +145,32 @@ internal abstract class BodySystem<T> : ContactSystem<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MarkDistant(ReadOnlySpan<T> offset)
     {
-        int joints = Cones.JointRows, dimension = Cones.ContactDimension, closing = 0;
-        T squares = T.Zero;
-        for (int row = joints; row < offset.Length; row += dimension)
-        {
-            T approach = T.MinNative(offset[row], T.Zero);
-            squares += approach * approach;
-            closing += approach < T.Zero ? 1 : 0;
-        }
-
-        bool canSplit = Cones.Friction.Length >= FewestToSplit && closing > 0;
-        T bound = canSplit ? Real.From<T>(DistantSpeed * Math.Sqrt(Real.ToDouble(squares) / closing)) : T.PositiveInfinity;
+        int joints = Cones.JointRows, dimension = Cones.ContactDimension;
+        T bound = Cones.Friction.Length < FewestToSplit
+            ? T.PositiveInfinity
+            : Real.From<T>(DistantSpeed) * UsualApproach(offset[joints..], dimension);
         Span<bool> isDistant = _isDistant.AsSpan(0, BlockCount);
         isDistant[..joints].Clear();
         for (int block = joints, row = joints; block < isDistant.Length; block++, row += dimension)
         {
             isDistant[block] = offset[row] > bound;
         }
+    }
+
+    /// <summary>The root mean square of the negative q_N, or NaN if there are none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static T UsualApproach(ReadOnlySpan<T> contacts, int dimension)
+    {
+        T squares = T.Zero;
+        int closing = 0;
+        for (int row = 0; row < contacts.Length; row += dimension)
+        {
+            T approach = T.MinNative(contacts[row], T.Zero);
+            squares += approach * approach;
+            closing += approach < T.Zero ? 1 : 0;
+        }
+
+        return T.Sqrt(squares / Real.From<T>(closing));
     }
 
     /// <summary>Gives each block three rows in three dimensions. In two, (x, y, turn) becomes (x, y, 0, 0, 0, turn).</summary>

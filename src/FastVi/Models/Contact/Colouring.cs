@@ -12,8 +12,8 @@ namespace FastVi.Models.Contact;
 /// </summary>
 internal sealed class Colouring(int bodyCapacity, int blockCapacity, int lanes)
 {
-    /// <summary>Each kind of block has these colours, and one more for those that find none.</summary>
-    private const int Colours = 64, Shades = Colours + 1;
+    /// <summary>Each kind of block has these colours. The last is for those that find no other.</summary>
+    private const int Shades = 64, LastShade = Shades - 1;
 
     private const int Grounded = 0, Near = 1, Distant = 2, Kinds = 3;
 
@@ -42,9 +42,11 @@ internal sealed class Colouring(int bodyCapacity, int blockCapacity, int lanes)
         taken.Clear();
         for (int block = 0; block < colours.Length; block++)
         {
-            int kind = Math.Max(pairs[(2 * block) + 1] < 0 ? Grounded : Near, isDistant[block] ? Distant : Grounded);
+            // Arithmetic, since branches here would often be mispredicted.
+            int ownKind = pairs[(2 * block) + 1] < 0 ? Grounded : Near;
+            int kind = ownKind + ((Distant - ownKind) * (isDistant[block] ? 1 : 0));
             int first = (Kinds * (pairs[2 * block] + 1)) + kind, second = (Kinds * (pairs[(2 * block) + 1] + 1)) + kind;
-            ulong free = ~(taken[first] | taken[second]);
+            ulong free = ~(taken[first] | taken[second]) | (1UL << LastShade);
             int colour = (Shades * kind) + BitOperations.TrailingZeroCount(free);
             ulong bit = free & (0 - free);
             taken[first] |= bit;
@@ -55,25 +57,34 @@ internal sealed class Colouring(int bodyCapacity, int blockCapacity, int lanes)
         }
 
         BatchCount = _groupCount = 0;
-        for (int colour = 0; colour < cursors.Length; colour++)
-        {
-            _groundedCount = colour == Near * Shades ? BatchCount : _groundedCount;
-            _nearCount = colour == Distant * Shades ? BatchCount : _nearCount;
-            int batches = cursors[colour] == 0 ? 0 : (cursors[colour] + lanes - 1) / lanes;
-            cursors[colour] = BatchCount * lanes;
-            AddGroups(batches, longest: IsShared(colour) ? BodyLayout.LongestGroup : 1);
-        }
-
+        _groundedCount = AddBatches(cursors.Slice(Shades * Grounded, Shades));
+        _nearCount = AddBatches(cursors.Slice(Shades * Near, Shades));
+        AddBatches(cursors.Slice(Shades * Distant, Shades));
         Span<int> laneOfBlock = _laneOfBlock.AsSpan(0, colours.Length);
         for (int block = 0; block < colours.Length; block++)
         {
-            laneOfBlock[block] = cursors[colours[block]];
-            cursors[colours[block]] += LanesFor(colours[block]);
+            int colour = colours[block];
+            laneOfBlock[block] = cursors[colour];
+            cursors[colour] += LanesFor(colour);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsShared(int colour) => colour is not (Colours or Shades + Colours or (2 * Shades) + Colours);
+    private static bool IsShared(int colour) => (colour & LastShade) != LastShade;
+
+    /// <summary>Turns the lanes that each colour of a kind needs into its first lane, and returns the batches so far.</summary>
+    private int AddBatches(Span<int> cursors)
+    {
+        // A colour is taken only after all lower ones.
+        for (int colour = 0; colour < cursors.Length && cursors[colour] > 0; colour++)
+        {
+            int batches = (cursors[colour] + lanes - 1) / lanes;
+            cursors[colour] = BatchCount * lanes;
+            AddGroups(batches, longest: IsShared(colour) ? BodyLayout.LongestGroup : 1);
+        }
+
+        return BatchCount;
+    }
 
     private void AddGroups(int batches, int longest)
     {

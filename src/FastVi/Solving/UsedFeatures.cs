@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using FastVi.Kernels;
 using FastVi.LinearAlgebra;
 using FastVi.Models.Regression;
@@ -46,6 +47,7 @@ internal sealed class UsedFeatures<T>
     public IterationObserver<T>? Wrap(IterationObserver<T>? observer) =>
         observer is null ? null : (in report, point) =>
         {
+            _observed.Span.Clear();
             Spread(point, _observed);
             observer(report, _observed);
         };
@@ -55,13 +57,23 @@ internal sealed class UsedFeatures<T>
     {
         Require.Length(x, _observed.Length);
         _penalty.Weight = _wholePenalty.Weight;
-        if (!resume)
+        bool isZero = !resume && !MemoryMarshal.AsBytes(x).ContainsAnyExcept((byte)0);
+        if (isZero)
+        {
+            _point.Span.Clear(); // The usual start, for which one pass over x will do.
+        }
+        else if (!resume)
         {
             Require.Finite<T>(x);
             Pick(x, _point);
         }
 
         SolveResult result = resume ? driver.Resume(_point, options, limits) : driver.Solve(_point, options, limits);
+        if (!isZero)
+        {
+            x.Clear();
+        }
+
         Spread(_point, x);
         return result;
     }
@@ -80,7 +92,6 @@ internal sealed class UsedFeatures<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Spread(ReadOnlySpan<T> point, Span<T> whole)
     {
-        whole.Clear();
         for (int k = 0; k < _columns.Length; k++)
         {
             whole[_columns[k]] = point[k];

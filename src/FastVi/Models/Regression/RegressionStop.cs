@@ -116,13 +116,13 @@ internal sealed class RegressionStop<T>(RowLoss<T> loss, Workspace workspace)
             return true;
         }
 
-        if (IsPlainRidge(term) && IsGradientWithin(value, accuracy * slopeSize) && loss.SlopeShare(x) == 1)
+        if (IsPlainRidge(term) && IsGradientWithin(value, accuracy * slopeSize, floor: 0) && IsBalanced(x, value, accuracy * slopeSize))
         {
             return true;
         }
 
         // The largest share of its allowance that a residual takes, of those that are large beside the penalty's pull.
-        double unbalancedShare = 0;
+        double unbalancedShare = 0, meanWeight = loss.MeanWeight, negligible = Negligible;
         bool hasBounds = term.HasBounds;
         for (int j = 0; j < x.Length; j++)
         {
@@ -139,7 +139,7 @@ internal sealed class RegressionStop<T>(RowLoss<T> loss, Workspace workspace)
                 return false;
             }
 
-            if (at.IsPenalised && at.Residual > Negligible * Math.Max(loss.MeanWeight * at.Unit, at.Pull))
+            if (at.IsPenalised && at.Residual > negligible * double.MaxNative(meanWeight * at.Unit, at.Pull))
             {
                 unbalancedShare = Math.Max(unbalancedShare, at.Residual / allowance);
             }
@@ -151,23 +151,31 @@ internal sealed class RegressionStop<T>(RowLoss<T> loss, Workspace workspace)
     private bool IsPlainRidge(in SeparableForm<T> term) =>
         _mayUseGap && term.L1 == 0 && loss.Data.PenaltyScales.Length == 0 && !loss.Scales.HasUnits;
 
-    /// <summary>Whether each |∇f(x)ⱼ| ≤ size·√stiffnessⱼ, for a plain ridge. It is the usual way to pass, in one quick sweep.</summary>
+    /// <summary>Whether each entry of the gradient is negligible, or still within the size once saturation has shrunk that.</summary>
+    private bool IsBalanced(ReadOnlySpan<T> x, ReadOnlySpan<T> value, double size)
+    {
+        double share = loss.SlopeShare(x);
+        return share == 1 || IsGradientWithin(value, share * size, floor: Negligible * loss.MeanWeight);
+    }
+
+    /// <summary>Whether each |∇f(x)ⱼ| ≤ max(size·√stiffnessⱼ, floor). A plain ridge usually passes so, in one quick sweep.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool IsGradientWithin(ReadOnlySpan<T> value, double size)
+    private bool IsGradientWithin(ReadOnlySpan<T> value, double size, double floor)
     {
         ReadOnlySpan<T> squares = loss.Scales.SquaredNorms;
-        T factor = Real.From<T>(size * size), l2 = Real.From<T>(loss.L2);
-        bool isWithin = size is > 1e-100 and < 1e100; // Otherwise a square may leave the range.
+        T factor = Real.From<T>(size * size), l2 = Real.From<T>(loss.L2), least = Real.From<T>(floor * floor);
+        bool isWithin = size is > 1e-100 and < 1e100 && floor < 1e100; // Otherwise a square may leave the range.
         int j = 0;
         for (; isWithin && j + Vector<T>.Count <= loss.Matrix.Columns; j += Vector<T>.Count)
         {
             var slopes = new Vector<T>(value[j..]);
-            isWithin = Vector.LessThanOrEqualAll(slopes * slopes, factor * (new Vector<T>(squares[j..]) + new Vector<T>(l2)));
+            Vector<T> bounds = factor * (new Vector<T>(squares[j..]) + new Vector<T>(l2));
+            isWithin = Vector.LessThanOrEqualAll(slopes * slopes, Vector.MaxNative(bounds, new(least)));
         }
 
         for (; isWithin && j < value.Length; j++)
         {
-            isWithin = value[j] * value[j] <= factor * (squares[j] + Real.From<T>(loss.RidgeAt(j)));
+            isWithin = value[j] * value[j] <= T.Max(factor * (squares[j] + Real.From<T>(loss.RidgeAt(j))), least);
         }
 
         return isWithin;

@@ -39,7 +39,10 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
     private const double InterceptShare = 0.1;
 
     /// <summary>A fixed order ends once a sweep leaves this share of the violation, or this many times the best share.</summary>
-    private const double SlowestFixedRate = 0.7, MostSlowing = 1.6;
+    private const double SlowestFixedRate = 0.8, MostSlowing = 1.6;
+
+    /// <summary>Coupled rows gain from longer steps. Their excess is the first times the square of the share that a sweep leaves.</summary>
+    private const double RelaxationPerRate = 0.75, MostRelaxation = 1.5;
 
     private readonly RowLoss<T> _loss;
     private readonly RowStore<T>? _sparse;
@@ -57,6 +60,7 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
 
     /// <summary>The least share of the violation that a sweep has left.</summary>
     private double _bestRate;
+    private double _relaxation;
 
     /// <summary>The sweeps since the last move, the violation that the first met, and the residual expected now.</summary>
     private int _sweeps;
@@ -117,7 +121,9 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
             return;
         }
 
-        State.Move();
+        // The old gradient is not needed, and on wide data it matters that its memory is in the cache.
+        State.MoveUnevaluated(_expected, isKnownFinite: true);
+        State.EnsureValue();
         _hasMoved = true;
         Exhausted = isFull ? !(_violation < SlowestFall * _firstViolation) : !(State.Residual < _seenResidual);
         _seenResidual = isFull ? State.Residual : Math.Min(State.Residual, _seenResidual);
@@ -134,6 +140,7 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
         SquareRows();
         _shuffler = default;
         _isOrderRandom = _sparse is null || _loss.HasIntercept || _sparse.DoRowsPullTogether();
+        _relaxation = 1;
         _bestRate = double.PositiveInfinity;
         _violation = 0;
         _seenResidual = State.Residual;
@@ -171,16 +178,17 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
     /// <param name="reach">What α = 1 would add to it.</param>
     /// <param name="margin">u: the last root or NaN, and then the new one.</param>
     /// <param name="sigmoid">sigmoid(−u) at the last root, from which a short step needs no exponential.</param>
+    /// <param name="relaxation">The factor by which a short step is lengthened.</param>
     /// <returns>sigmoid(−u).</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double SolveRow(double others, double reach, ref double margin, double sigmoid)
+    private static double SolveRow(double others, double reach, ref double margin, double sigmoid, double relaxation)
     {
         double lastCurvature = sigmoid * (1 - sigmoid);
         double firstStep = (others + (reach * sigmoid) - margin) * (1 / (1 + (reach * lastCurvature)));
         if (Math.Abs(firstStep) < ShortStep)
         {
-            margin += firstStep;
-            return sigmoid - (lastCurvature * firstStep);
+            margin += relaxation * firstStep;
+            return sigmoid - (relaxation * lastCurvature * firstStep);
         }
 
         bool isPositive = others + (reach / 2) > 0;
@@ -217,6 +225,7 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
         {
             _isOrderRandom |= rate > Math.Min(SlowestFixedRate, MostSlowing * _bestRate);
             _bestRate = Math.Min(_bestRate, rate);
+            _relaxation = Math.Min(MostRelaxation, 1 + (RelaxationPerRate * rate * rate));
         }
 
         _firstViolation = _sweeps == 0 ? _violation : _firstViolation;
@@ -261,7 +270,7 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
         double square = Math.Pow(_loss.HasIntercept ? VectorMath.Norm(gradient) : State.Residual, 2);
         double reach = 4 * (square + (_interceptSquare * interceptSlope * interceptSlope)) / (_loss.L2 * _loss.TotalWeight);
         double margin = double.NaN;
-        double alpha = SolveRow(others: 0, reach, ref margin, sigmoid: double.NaN);
+        double alpha = SolveRow(others: 0, reach, ref margin, sigmoid: double.NaN, relaxation: 1);
         _alphas.Span.Fill(alpha);
         _margins.Span.Fill(margin);
         _imbalance = -2 * alpha * interceptSlope;
@@ -296,7 +305,7 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
             double score = _dense is null ? Real.ToDouble(_sparse!.Dot(i, x)) : InnerProduct.Of<T>(_dense.Row(i), x);
             double margin = label * (score + centre + (interceptSquare * inverseL2 * imbalance));
             double reach = weight * (squares[i] + interceptSquare) * inverseL2;
-            double alpha = SolveRow(margin - (reach * alphas[i]), reach, ref margins[i], sigmoids[i]);
+            double alpha = SolveRow(margin - (reach * alphas[i]), reach, ref margins[i], sigmoids[i], _relaxation);
             double change = weight * label * (alpha - alphas[i]);
             double slopeError = change * (1 + (reach * alpha * (1 - alpha)));
             violation += slopeError * slopeError * (squares[i] + interceptSquare);

@@ -39,8 +39,11 @@ internal static class LogisticKernels<T>
         Require.SameOrDisjoint(scores, slopes);
         Require.SameOrDisjoint(labels, slopes);
         T floor = Real.From<T>(Real.Epsilon<T>() * Real.Epsilon<T>() * lossSize);
-        Sums sums = Sweep.Run<T, Expansion>(new(scores, intercept, labels, weights, slopes, curvatures, floor), scores.Length, team);
-        return (sums.First, sums.Second);
+
+        // Two passes, for the reason that Softplus has. The decays wait in the curvatures' place.
+        Sums linear = Sweep.Run<T, SlopeAndDecay>(new(scores, intercept, labels, weights, slopes, curvatures), scores.Length, team);
+        Sums rest = Sweep.Run<T, CurvatureAndLog>(new(weights, slopes, curvatures, floor), scores.Length, team);
+        return (linear.First, linear.Second + rest.First);
     }
 
     /// <summary>
@@ -138,12 +141,13 @@ internal static class LogisticKernels<T>
         }
     }
 
-    private readonly ref struct Expansion(
-        ReadOnlySpan<T> scores, T intercept, ReadOnlySpan<T> labels, ReadOnlySpan<T> weights, Span<T> slopes, Span<T> curvatures, T floor)
+    /// <summary>Sums the slopes, and max(t, 0).</summary>
+    private readonly ref struct SlopeAndDecay(
+        ReadOnlySpan<T> scores, T intercept, ReadOnlySpan<T> labels, ReadOnlySpan<T> weights, Span<T> slopes, Span<T> decays)
         : IFormula<T>
     {
         private readonly ref T _scores = ref MemoryMarshal.GetReference(scores), _labels = ref MemoryMarshal.GetReference(labels);
-        private readonly ref T _slopes = ref MemoryMarshal.GetReference(slopes), _curvatures = ref MemoryMarshal.GetReference(curvatures);
+        private readonly ref T _slopes = ref MemoryMarshal.GetReference(slopes), _decays = ref MemoryMarshal.GetReference(decays);
         private readonly ref T _weights = ref MemoryMarshal.GetReference(weights);
         private readonly bool _isWeighted = !weights.IsEmpty;
 
@@ -152,23 +156,37 @@ internal static class LogisticKernels<T>
         {
             TV one = TV.Create(T.One), sign = default(TV) - at.Load(in _labels);
             TV t = sign * (at.Load(in _scores) + TV.Create(intercept));
-            TV decay = Elementary<TV, T>.Decay(t), larger = one / (one + decay);
-            TV slope = sign * Elementary<TV, T>.IfNegative(t, decay, one) * larger;
-            TV least = TV.MultiplyAdd(TV.Abs(slope), TV.Create(Real.From<T>(1e-6)), TV.Create(floor));
-            TV curvature = TV.Clamp(decay * larger * larger, least, one);
-            TV loss = Elementary<TV, T>.IfNegative(t, default, t) + Elementary<TV, T>.LogOnePlus(decay);
+            TV decay = Elementary<TV, T>.Decay(t), loss = Elementary<TV, T>.IfNegative(t, default, t);
+            TV slope = sign * Elementary<TV, T>.IfNegative(t, decay, one) * (one / (one + decay));
             if (_isWeighted)
             {
                 TV weight = at.Load(in _weights);
                 slope *= weight;
-                curvature *= weight;
                 loss *= weight;
             }
 
             at.Store(slope, ref _slopes);
-            at.Store(curvature, ref _curvatures);
+            at.Store(decay, ref _decays);
             first += at.Keep(slope);
             second += at.Keep(loss);
+        }
+    }
+
+    /// <summary>Turns each decay into its curvature, and sums ln(1 + decay).</summary>
+    private readonly ref struct CurvatureAndLog(ReadOnlySpan<T> weights, ReadOnlySpan<T> slopes, Span<T> curvatures, T floor) : IFormula<T>
+    {
+        private readonly ref T _slopes = ref MemoryMarshal.GetReference(slopes), _curvatures = ref MemoryMarshal.GetReference(curvatures);
+        private readonly ref T _weights = ref MemoryMarshal.GetReference(weights);
+        private readonly bool _isWeighted = !weights.IsEmpty;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        void IFormula<T>.Apply<TV, TAt>(TAt at, ref TV first, ref TV second)
+        {
+            TV one = TV.Create(T.One), weight = _isWeighted ? at.Load(in _weights) : one;
+            TV decay = at.Load(in _curvatures), larger = one / (one + decay);
+            TV least = TV.MultiplyAdd(TV.Abs(at.Load(in _slopes)), TV.Create(Real.From<T>(1e-6)), weight * TV.Create(floor));
+            at.Store(TV.Clamp(decay * larger * larger * weight, least, weight), ref _curvatures);
+            first += at.Keep(weight * Elementary<TV, T>.LogOnePlus(decay));
         }
     }
 }

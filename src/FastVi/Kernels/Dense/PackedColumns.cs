@@ -14,13 +14,14 @@ internal sealed unsafe class PackedColumns<T>(int rows, int capacity, Workspace 
 
     private static int Line => 64 / sizeof(T);
 
+    /// <summary>Copies some rows. Products need them all.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Fill(in DenseBlock<T> source, ReadOnlySpan<int> columns)
+    public void Fill(in DenseBlock<T> source, ReadOnlySpan<int> columns, int firstRow, int endRow)
     {
         int stride = StrideFor(columns.Length);
         _entries.Span.Slice(rows * stride, 2 * Line).Clear();
         _columns = columns.Length;
-        for (int i = 0; i < rows; i++)
+        for (int i = firstRow; i < endRow; i++)
         {
             ReadOnlySpan<T> from = source.Row(i);
             Span<T> to = _entries.Span.Slice(i * stride, stride);

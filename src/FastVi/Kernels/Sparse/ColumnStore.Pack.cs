@@ -12,7 +12,7 @@ internal sealed partial class ColumnStore<T>
         int slot = _slotOfColumn[column];
         bool isFrequent = slot < Frequent;
         int segment = isFrequent ? slot : ((Blocks - 1) * Frequent) + slot;
-        int entries = isFrequent ? _frequentLengths[slot] : _starts[segment + 1] - _starts[segment];
+        int entries = LengthOf(slot);
         Require.Length(factors, Rows);
         ref int rows = ref MemoryMarshal.GetReference(packedRows[..entries]);
         ref double values = ref MemoryMarshal.GetReference(packedValues[..entries]), first = ref MemoryMarshal.GetReference(factors);

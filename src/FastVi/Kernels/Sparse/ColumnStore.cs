@@ -59,8 +59,12 @@ internal sealed partial class ColumnStore<T>
     public (int First, int Count) RowsOf(int block) => (block * BlockLength, Math.Min(BlockLength, Rows - (block * BlockLength)));
 
     /// <summary>The entries stored for a column.</summary>
-    public int LengthOf(int slot) =>
-        slot < Frequent ? _frequentLengths[slot] : RareStarts[slot - Frequent + 1] - RareStarts[slot - Frequent];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int LengthOf(int slot)
+    {
+        int segment = ((Blocks - 1) * Frequent) + slot;
+        return slot < Frequent ? _frequentLengths[slot] : _starts[segment + 1] - _starts[segment];
+    }
 
     /// <summary>Selects the given columns, each at its place in that list. The selection lives in the two spans.</summary>
     public ColumnSelection Select(ReadOnlySpan<int> columns, Span<int> slots, Span<int> positions)

@@ -94,6 +94,15 @@ internal abstract class RowLoss<T> : IGradient<T>, IScaleTest<T>
         return value;
     }
 
+    /// <summary>Takes the product Ax ahead of an evaluation at x, if it can be kept until then.</summary>
+    public void KeepScores(ReadOnlySpan<T> x)
+    {
+        if (_scores.CanKeep)
+        {
+            Scores(x);
+        }
+    }
+
     /// <summary>The size of f without coefficients. It may overwrite the scratch.</summary>
     public abstract double ValueAtZero();
 

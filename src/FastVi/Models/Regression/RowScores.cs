@@ -23,6 +23,8 @@ internal sealed class RowScores<T>(LinearOperator<T> matrix, LinearOperator<T> b
     private readonly bool _isStored = matrix is DenseMatrix<T> or SparseMatrix<T> or SparseRows<T>;
     private bool _isKept;
 
+    public bool CanKeep => _isStored && _point.Length > 0;
+
     /// <summary>Valid until the next call.</summary>
     public ReadOnlySpan<T> At(ReadOnlySpan<T> x)
     {
@@ -45,7 +47,7 @@ internal sealed class RowScores<T>(LinearOperator<T> matrix, LinearOperator<T> b
         }
 
         x[.._point.Length].CopyTo(_point);
-        _isKept = _isStored && _point.Length > 0;
+        _isKept = CanKeep;
         return _scores;
     }
 

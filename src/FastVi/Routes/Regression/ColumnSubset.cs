@@ -37,6 +37,9 @@ internal abstract class ColumnSubset<T>
     /// <summary>Takes the first <paramref name="count"/> entries of the list of columns given at construction.</summary>
     public abstract void Select(int count);
 
+    /// <summary>Does this much of any copying that the first product would otherwise do. Returns whether all is done.</summary>
+    public virtual bool CopyPart(long work) => true;
+
     /// <summary>result ← Ax.</summary>
     public abstract void Multiply(ReadOnlySpan<T> x, Span<T> result);
 

@@ -43,6 +43,9 @@ internal sealed class CoordinateSolver<T>(
     /// <summary>With fewer entries to a column, a sweep's time goes to the columns, and leaving rows out saves none.</summary>
     private const int LeastMeanLength = 16;
 
+    /// <summary>However few rows a sweep reads, it costs this share of a whole one.</summary>
+    private const double LeastKeptShare = 0.2;
+
     /// <summary>A column whose rows are all saturated has almost no curvature. Its first step moves their scores by at most this.</summary>
     private const double LongestMove = 20;
 
@@ -57,16 +60,19 @@ internal sealed class CoordinateSolver<T>(
     /// <summary>The root of the intercept's curvature, or 0 without one, and over that its slope while it stays at x.</summary>
     private double _root, _pull;
 
-    /// <summary>The violations as the last sweep met them.</summary>
-    private double _scaled, _square;
+    /// <summary>The violations as the last sweep met them, and the share that they were of the sweep before.</summary>
+    private double _scaled, _square, _fall;
 
     public override int CostPerUnknown => 20;
 
     /// <summary>Whether the faint rows stay in.</summary>
     public bool NeedsAllRows { get; set; }
 
-    /// <summary>The share of the working set's entries that the last model kept.</summary>
+    /// <summary>The share of the working set's entries that the last model kept, but no less than a sweep costs in any case.</summary>
     public double KeptShare { get; private set; } = 1;
+
+    /// <summary>The time of a sweep, like <see cref="Hessian{T}.ProductCost"/>. The rows are passed over only once in a model.</summary>
+    public double SweepCost => (2 * KeptShare * hessian.Entries) + (store.Rows / 2.0);
 
     public bool CanHold => _columns.CanHold(hessian.Entries, set.Columns);
 
@@ -94,6 +100,7 @@ internal sealed class CoordinateSolver<T>(
         _scaled = _pull * _pull;
         _square = _scaled * _root * _root;
         _sweeps = 0;
+        _fall = 1;
         _columns.Clear();
         long kept = 0;
         double meanSquares = 0;
@@ -116,10 +123,11 @@ internal sealed class CoordinateSolver<T>(
         _image.Span.Clear();
         double eigenvalue = loss.HasIntercept || keptCurvature == 0 ? 0 : meanSquares / keptCurvature;
         _sweepsPerOrder = eigenvalue > 0 ? (int)Math.Clamp(OrderTolerance / eigenvalue, 1, MostSweepsPerOrder) : MostSweepsPerOrder;
-        KeptShare = (kept + 1.0) / (hessian.Entries + 1);
+        KeptShare = Math.Max(LeastKeptShare, (kept + 1.0) / (hessian.Entries + 1));
     }
 
-    public override (double Scaled, double Norm) Measure() => (_scaled, Math.Sqrt(_square));
+    /// <summary>A sweep measures the point before it, so the point after it is better by about the last sweep's factor.</summary>
+    public override (double Scaled, double Norm) Measure() => (_fall * _scaled, Math.Sqrt(_fall * _square));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool TryAdvance()
@@ -162,6 +170,7 @@ internal sealed class CoordinateSolver<T>(
             AdaptRelaxation(rate: Math.Sqrt(scaled / _scaled));
         }
 
+        _fall = _sweeps > 0 && scaled < _scaled ? scaled / _scaled : 1;
         _sweeps++;
         _pull = pull;
         _scaled = scaled;

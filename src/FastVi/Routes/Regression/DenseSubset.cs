@@ -16,10 +16,13 @@ internal sealed class DenseSubset<T> : OperatorSubset<T>
     /// <summary>Picking an entry out of a row costs about as much as this many in a run.</summary>
     private const int PickCost = 4;
 
+    /// <summary>Copying it to memory that is not in the cache takes as long as this many multiply-adds.</summary>
+    private const int CopyWork = 12;
+
     private readonly DenseMatrix<T> _matrix;
     private readonly GramAccumulator _gram;
     private readonly PackedColumns<T> _copy;
-    private bool _isCopied;
+    private int _copiedRows;
 
     public DenseSubset(DenseMatrix<T> matrix, RowLoss<T> loss, Buffer<int> columns, Workspace workspace)
         : base(loss, columns, workspace)
@@ -37,10 +40,24 @@ internal sealed class DenseSubset<T> : OperatorSubset<T>
     /// <summary>Packing, and then some thirty products of two entries in a unit of time.</summary>
     public override double GramCost => (double)_matrix.Rows * Columns.Length * (1 + (Columns.Length / 50.0));
 
+    private bool FitsCopy => Columns.Length <= _copy.Capacity && !Columns.IsEmpty && _matrix.Rows > 0;
+
     public override void Select(int count)
     {
         base.Select(count);
-        _isCopied = false;
+        _copiedRows = 0;
+    }
+
+    public override bool CopyPart(long work)
+    {
+        if (FitsCopy && _copiedRows < _matrix.Rows)
+        {
+            int rows = (int)Math.Min(_matrix.Rows - _copiedRows, 1 + (work / (CopyWork * Columns.Length)));
+            _copy.Fill(_matrix.Block, Columns, _copiedRows, _copiedRows + rows);
+            _copiedRows += rows;
+        }
+
+        return !FitsCopy || _copiedRows == _matrix.Rows;
     }
 
     public override void Multiply(ReadOnlySpan<T> x, Span<T> result)
@@ -126,14 +143,5 @@ internal sealed class DenseSubset<T> : OperatorSubset<T>
     }
 
     /// <summary>Makes the copy when it is first needed, if it fits.</summary>
-    private bool TryCopy()
-    {
-        if (!_isCopied && Columns.Length <= _copy.Capacity && !Columns.IsEmpty)
-        {
-            _copy.Fill(_matrix.Block, Columns);
-            _isCopied = true;
-        }
-
-        return _isCopied;
-    }
+    private bool TryCopy() => FitsCopy && CopyPart(long.MaxValue);
 }

@@ -21,6 +21,9 @@ internal sealed class Hessian<T>(RowLoss<T> loss, NewtonSubproblem set, Workspac
     /// <summary>L2 + Damping·diagonal, for products.</summary>
     private readonly Buffer<double> _ridge = workspace.Rent<double>(loss.Dimension);
 
+    /// <summary>Ap for the p that was last given to <see cref="Curvature"/>. The loss's scratch would not last between slices.</summary>
+    private readonly Buffer<T> _image = workspace.Rent<T>(loss.Matrix.Rows);
+
     /// <summary>ℓ″∘[A 1]v for the vector v whose curvature was last taken, and the sum of that.</summary>
     private readonly Buffer<T> _weighted = workspace.Rent<T>(loss.Matrix.Rows);
     private double _weightedSum;
@@ -129,6 +132,9 @@ internal sealed class Hessian<T>(RowLoss<T> loss, NewtonSubproblem set, Workspac
         }
     }
 
+    /// <inheritdoc cref="ColumnSubset{T}.CopyPart"/>
+    public bool CopyPart(long work) => _columns.CopyPart(work);
+
     /// <summary>Comes before any product, once the working set is final.</summary>
     public void PrepareProducts() => PrepareProducts(Damping);
 
@@ -157,7 +163,7 @@ internal sealed class Hessian<T>(RowLoss<T> loss, NewtonSubproblem set, Workspac
     /// <summary>⟨p, Hp⟩, for one product.</summary>
     public double Curvature(ReadOnlySpan<double> direction)
     {
-        Span<T> image = loss.RowScratch;
+        Span<T> image = _image;
         _columns.Multiply(Narrow(direction), image);
         Sums rows = WeightedSquare<T>.Apply(1, image, 0, image, InterceptOf(direction), Curvatures, _weighted, workspace.Team);
         return CompleteCurvature(rows, direction);
@@ -171,7 +177,7 @@ internal sealed class Hessian<T>(RowLoss<T> loss, NewtonSubproblem set, Workspac
     {
         _columns.Multiply(Narrow(correction), _weighted);
         double shift = InterceptOf(step);
-        Sums rows = WeightedSquare<T>.Apply(length, loss.RowScratch, 1, _weighted, shift, Curvatures, _weighted, workspace.Team);
+        Sums rows = WeightedSquare<T>.Apply(length, _image, 1, _weighted, shift, Curvatures, _weighted, workspace.Team);
         return CompleteCurvature(rows, step);
     }
 

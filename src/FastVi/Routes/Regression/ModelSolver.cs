@@ -30,9 +30,6 @@ internal sealed class ModelSolver<T>
     /// <summary>Coordinate descent that needs more whole sweeps than this is slower than conjugate directions.</summary>
     private const int MostSweeps = 32;
 
-    /// <summary>However few rows a sweep reads, it costs this share of a whole one.</summary>
-    private const double LeastSweepShare = 0.2;
-
     /// <summary>A solve that has needed this many models from coordinate descent is being misled by its sweeps.</summary>
     private const int MostSweptModels = 40;
 
@@ -94,8 +91,11 @@ internal sealed class ModelSolver<T>
         Form,
         Write,
         SolveFromMatrix,
+        Copy,
         Prepare,
+        Restart,
         Iterate,
+        ContinueStep,
         SolveOnFace,
     }
 
@@ -108,10 +108,7 @@ internal sealed class ModelSolver<T>
     private bool IsExact => !_hasKinks && _hessian.CanFormMatrix && (_loss.IsQuadratic || IsRidgeFaint());
 
     private double CostOfProduct =>
-        (_hessian.ProductCost * (Iterative == _coordinates ? SweepShare : 1)) + (Iterative.CostPerUnknown * _set.Count);
-
-    /// <summary>The cost of a sweep, which skips faint rows, over that of a product.</summary>
-    private double SweepShare => Math.Max(LeastSweepShare, _coordinates!.KeptShare);
+        (Iterative == _coordinates ? _coordinates.SweepCost : _hessian.ProductCost) + (Iterative.CostPerUnknown * _set.Count);
 
     private IterativeSolver Iterative =>
         !_hasKinks ? _smooth : _coordinates is not { CanHold: true } || _areSweepsSlow || _loss.Scales.HasUnits ? _orthant : _coordinates;
@@ -173,10 +170,10 @@ internal sealed class ModelSolver<T>
         _part = 0;
         _parts = hasTimeLimit ? 1 + (int)(WorkPerCost * _hessian.MatrixCost / Slice.Work(_loss.Dimension)) : 1;
         _current = _needsBasis ? _basis! : Iterative;
-        _stage = _needsBasis ? Stage.Prepare
+        _stage = _needsBasis ? Stage.Copy
             : _matrix.CanServe() ? Stage.Write
             : IsExact || IsMatrixCheaperThan(_expectedProducts) ? Stage.Form
-            : Stage.Prepare;
+            : Stage.Copy;
     }
 
     /// <param name="enough">A plain norm of the violation that will do in any case.</param>
@@ -196,10 +193,20 @@ internal sealed class ModelSolver<T>
             case Stage.SolveFromMatrix:
                 IsSolved = _gram.Advance();
                 return IsSolved ? ModelPiece.Finished : ModelPiece.Worked;
+            case Stage.Copy:
+                _stage = _hessian.CopyPart(Slice.Work(_loss.Dimension)) ? Stage.Prepare : Stage.Copy;
+                return ModelPiece.Worked;
             case Stage.Prepare:
+                _current.Prepare();
+                _stage = Stage.Restart;
+                return ModelPiece.Worked;
+            case Stage.Restart:
                 _current.Restart();
                 _stage = Stage.Iterate;
                 return ModelPiece.Worked;
+            case Stage.ContinueStep:
+                _current.ContinueStep();
+                return EndPieceOfStep();
             case Stage.SolveOnFace:
                 return AdvanceOnFace();
             default:
@@ -233,7 +240,13 @@ internal sealed class ModelSolver<T>
         }
 
         _products++;
-        return ModelPiece.Multiplied;
+        return EndPieceOfStep();
+    }
+
+    private ModelPiece EndPieceOfStep()
+    {
+        _stage = _current.IsMidStep ? Stage.ContinueStep : Stage.Iterate;
+        return _current.IsMidStep ? ModelPiece.Worked : ModelPiece.Multiplied;
     }
 
     private ModelPiece AdvanceOnFace()
@@ -257,7 +270,7 @@ internal sealed class ModelSolver<T>
             || HasLostConjugacy()
             || (_products > FirstProducts && IsMatrixCheaperThan(_products / 2));
 
-    private bool HasSweptTooLong() => _products * SweepShare >= MostSweeps;
+    private bool HasSweptTooLong() => _products * _coordinates!.KeptShare >= MostSweeps;
 
     private bool HasLostConjugacy() =>
         _current == _smooth

@@ -93,13 +93,15 @@ internal sealed class NewtonSubproblem(int columns, bool intercept, Workspace wo
     {
         Span<int> indices = Indices, tally = stackalloc int[Grades];
         Span<double> point = Point, slope = Slope, diagonal = Diagonal, penalties = _penalties;
+        int lastGrade = 0;
         for (int i = 0; i < Columns; i++)
         {
-            tally[Grade(slope[i], penalties[i], diagonal[i])] += point[i] == 0 ? 1 : 0;
+            int grade = Grade(slope[i], penalties[i], diagonal[i]);
+            tally[grade] += point[i] == 0 ? 1 : 0;
+            lastGrade = Math.Max(lastGrade, grade);
         }
 
         // Every grade above the last fits whole, and the last takes the room that is left.
-        int lastGrade = Grades - 1;
         while (lastGrade > 0 && tally[lastGrade] < room)
         {
             room -= tally[lastGrade];
@@ -143,9 +145,10 @@ internal sealed class NewtonSubproblem(int columns, bool intercept, Workspace wo
     }
 
     /// <summary>What a coefficient at 0 promises, (|slope| − l1)²/diagonal, on a logarithmic scale.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Grade(double slope, double l1, double diagonal)
     {
-        double excess = Math.Max(0, Math.Abs(slope) - l1);
+        double excess = double.MaxNative(0, Math.Abs(slope) - l1);
         return (int)(BitConverter.DoubleToUInt64Bits(excess * (excess / diagonal)) >> UngradedBits) & (Grades - 1);
     }
 

@@ -52,7 +52,24 @@ internal sealed class OrthantSolver<T>(NewtonSubproblem set, Hessian<T> hessian,
     private double _absorption;
     private bool _releasesHeld;
 
+    /// <summary>The step that is being taken.</summary>
+    private Line _line;
+    private Stage _stage;
+    private int _trials;
+    private double _length;
+
+    /// <summary>Each stage of a step reads the columns once.</summary>
+    private enum Stage
+    {
+        Moved,
+        TryBeyondFirstZero,
+        MoveAlongDirection,
+        MoveStopped,
+    }
+
     public override int CostPerUnknown => 40;
+
+    public override bool IsMidStep => _stage != Stage.Moved;
 
     private Span<double> Direction => _direction.Span[..set.Count];
 
@@ -65,10 +82,11 @@ internal sealed class OrthantSolver<T>(NewtonSubproblem set, Hessian<T> hessian,
 
     private Span<double> InverseSpreads => _inverseSpreads.Span[..set.Count];
 
+    public override void Prepare() => hessian.PrepareProducts();
+
     public override void Restart()
     {
         Span<double> means = Means, inverseSpreads = InverseSpreads, diagonal = set.Diagonal;
-        hessian.PrepareProducts();
         hessian.FormMeans(means);
         for (int i = 0; i < means.Length; i++)
         {
@@ -76,6 +94,7 @@ internal sealed class OrthantSolver<T>(NewtonSubproblem set, Hessian<T> hessian,
         }
 
         _lastCurvature = 0;
+        _stage = Stage.Moved;
     }
 
     /// <summary>
@@ -122,26 +141,34 @@ internal sealed class OrthantSolver<T>(NewtonSubproblem set, Hessian<T> hessian,
     public override bool TryAdvance()
     {
         (double slope, double firstZero) = ChooseDirection();
-        double curvature = hessian.Curvature(Direction);
-        double minimum = -slope / curvature;
-        if (!(minimum > 0 && double.IsFinite(minimum)))
+        _line = new(slope, hessian.Curvature(Direction), firstZero);
+        _length = -slope / _line.Curvature;
+        if (!(_length > 0 && double.IsFinite(_length)))
         {
             return false;
         }
 
-        if (minimum <= firstZero)
+        _trials = 0;
+        _stage = _length <= firstZero ? Stage.MoveAlongDirection : Stage.TryBeyondFirstZero;
+        return true;
+    }
+
+    public override void ContinueStep()
+    {
+        if (_stage == Stage.TryBeyondFirstZero)
         {
-            VectorMath.Combine<double>(minimum, Direction, 0, Direction, Step);
-            _lastCurvature = minimum * minimum * curvature;
-            Move(minimum);
-        }
-        else
-        {
-            SearchBeyondFirstZero(slope, curvature, firstZero);
-            Move(1);
+            _stage = TryLength() ? Stage.MoveStopped : _stage;
+            return;
         }
 
-        return true;
+        if (_stage == Stage.MoveAlongDirection)
+        {
+            VectorMath.Combine<double>(_length, Direction, 0, Direction, Step);
+            _lastCurvature = _length * _length * _line.Curvature;
+        }
+
+        Move(_stage == Stage.MoveAlongDirection ? _length : 1);
+        _stage = Stage.Moved;
     }
 
     /// <summary>The slope of the objective for a change of one unknown.</summary>
@@ -232,23 +259,24 @@ internal sealed class OrthantSolver<T>(NewtonSubproblem set, Hessian<T> hessian,
         return quickest > 0 ? 1 / quickest : double.PositiveInfinity;
     }
 
-    /// <summary>Writes the step. Up to the first zero the objective is sure to fall, and a longer step must do at least as well.</summary>
-    private void SearchBeyondFirstZero(double slope, double curvature, double firstZero)
+    /// <summary>
+    /// Writes a step, and returns whether it will do. Up to the first zero the objective is sure to fall, and a longer step must do at
+    /// least as well.
+    /// </summary>
+    private bool TryLength()
     {
-        double sureChange = firstZero * (slope + (firstZero * curvature / 2));
-        double length = -slope / curvature;
-        for (int trial = 0; trial < MostTrials && length > firstZero; trial++)
+        (double slope, double curvature, double firstZero) = _line;
+        if (_trials == MostTrials || _length <= firstZero)
         {
-            double linear = WriteStoppedStep(length, tolerated: -ToleratedShift * length * slope);
-            if (linear + (_lastCurvature / 2) <= Math.Min(sureChange, SufficientDecrease * linear))
-            {
-                return;
-            }
-
-            length /= Shrinkage;
+            WriteStoppedStep(Overshoot * firstZero, tolerated: double.PositiveInfinity);
+            return true;
         }
 
-        WriteStoppedStep(Overshoot * firstZero, tolerated: double.PositiveInfinity);
+        double sureChange = firstZero * (slope + (firstZero * curvature / 2));
+        double linear = WriteStoppedStep(_length, tolerated: -ToleratedShift * _length * slope);
+        _trials++;
+        _length /= Shrinkage;
+        return linear + (_lastCurvature / 2) <= Math.Min(sureChange, SufficientDecrease * linear);
     }
 
     /// <summary>
@@ -307,4 +335,7 @@ internal sealed class OrthantSolver<T>(NewtonSubproblem set, Hessian<T> hessian,
         VectorMath.Axpy<double>(1, Step, set.Point);
         VectorMath.Axpy<double>(1, Change, set.Slope);
     }
+
+    /// <summary>The objective along the direction, and the length at which the first coefficient reaches 0.</summary>
+    private readonly record struct Line(double Slope, double Curvature, double FirstZero);
 }

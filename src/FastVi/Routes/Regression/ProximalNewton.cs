@@ -101,6 +101,7 @@ internal sealed class ProximalNewton<T> : Iteration<T>
         Choose,
         Solve,
         Stretch,
+        Score,
         Search,
     }
 
@@ -181,6 +182,10 @@ internal sealed class ProximalNewton<T> : Iteration<T>
                 return _productsLeft > 0;
             case Phase.Stretch:
                 Stretch();
+                _phase = Phase.Score;
+                return true;
+            case Phase.Score:
+                ScoreTrial();
                 _phase = Phase.Search;
                 return true;
             default:
@@ -207,7 +212,7 @@ internal sealed class ProximalNewton<T> : Iteration<T>
         }
         else if (piece == ModelPiece.Finished)
         {
-            _phase = _loss.IsQuadratic ? Phase.Search : Phase.Stretch;
+            _phase = _loss.IsQuadratic ? Phase.Score : Phase.Stretch;
             if (_model.IsSharp)
             {
                 _loss.Stop.Proof.Offer(State.Point, _hessian.SlopeChange);
@@ -291,6 +296,7 @@ internal sealed class ProximalNewton<T> : Iteration<T>
         {
             double parabolaMinimum = -linear / (2 * (change - linear));
             _length *= parabolaMinimum > MostShrinkage ? Math.Min(parabolaMinimum, LeastShrinkage) : MostShrinkage;
+            _phase = Phase.Score;
         }
         else
         {
@@ -309,6 +315,16 @@ internal sealed class ProximalNewton<T> : Iteration<T>
         }
 
         _writtenTrial = stretch > 1 ? null : trial;
+    }
+
+    /// <summary>Under a time limit, the first of an evaluation's two products is a piece of its own.</summary>
+    private void ScoreTrial()
+    {
+        if (State.Limits.HasTimeLimit)
+        {
+            _writtenTrial ??= WriteTrial();
+            _loss.KeepScores(State.Next);
+        }
     }
 
     private void Accept(double value)

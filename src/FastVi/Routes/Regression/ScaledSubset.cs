@@ -36,6 +36,8 @@ internal sealed class ScaledSubset<T>(ColumnSubset<T> plain, RowLoss<T> loss, Bu
         plain.Select(count);
     }
 
+    public override bool CopyPart(long work) => plain.CopyPart(work);
+
     public override void Multiply(ReadOnlySpan<T> x, Span<T> result)
     {
         if (!loss.Scales.HasUnits)

@@ -47,11 +47,12 @@ internal sealed class SmoothSolver<T> : IterativeSolver
 
     private Span<double> Vector => _vector.Span[.._set.Count];
 
+    public override void Prepare() => _hessian.PrepareProducts();
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Restart()
     {
         Span<double> scales = Scales, means = Means, diagonal = _set.Diagonal;
-        _hessian.PrepareProducts();
         _hessian.FormMeans(means);
         ReadOnlySpan<double> ridge = _hessian.Ridge;
         double share = _loss.L2 > 0 && _set.Columns > _loss.TotalRows / 2 ? WideShare : 1;

@@ -3,7 +3,7 @@ namespace FastVi.Peers;
 /// <summary>One shape of the grid: 10^Rows × 10^Columns, with the density 10^−Sparsity.</summary>
 internal sealed record GridCell(int Rows, int Columns, int Sparsity, bool IsScaled)
 {
-    /// <summary>The other half of the cells, in a checkerboard, served for tuning.</summary>
+    /// <summary>Half of the cells, in a checkerboard, are reported. The others served for the first tuning.</summary>
     public bool IsHeldOut => (Rows + Columns + Sparsity + (IsScaled ? 0 : 1)) % 2 == 1;
 
     /// <summary>The exponent of the number of nonzeros.</summary>
@@ -18,6 +18,13 @@ internal sealed record GridCell(int Rows, int Columns, int Sparsity, bool IsScal
 
     public static double Normal(Random random) =>
         Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
+
+    /// <summary>Labels from a logistic model, with the scores scaled to the root mean square 2.5.</summary>
+    public static double[] DrawLabels(double[] scores, Random random)
+    {
+        double gain = 2.5 / Math.Max(1e-9, Math.Sqrt(scores.Average(score => score * score)));
+        return Array.ConvertAll(scores, score => random.NextDouble() * (1 + Math.Exp(-gain * score)) < 1 ? 1.0 : -1.0);
+    }
 
     /// <summary>
     /// Entries lie at random and share a factor within a row, which correlates the columns by 0.2. Unscaled columns have the mean 1
@@ -47,9 +54,7 @@ internal sealed record GridCell(int Rows, int Columns, int Sparsity, bool IsScal
             starts.Add(indices.Count);
         }
 
-        double gain = 2.5 / Math.Max(1e-9, Math.Sqrt(scores.Average(score => score * score)));
-        double[] labels = Array.ConvertAll(scores, score => random.NextDouble() * (1 + Math.Exp(-gain * score)) < 1 ? 1.0 : -1.0);
-        return new(ToString(), columns, [.. starts], [.. indices], [.. values], labels);
+        return new(ToString(), columns, [.. starts], [.. indices], [.. values], DrawLabels(scores, random));
 
         int Gap() => Sparsity == 0 ? 0 : (int)(Math.Log(1 - random.NextDouble()) / Math.Log(1 - density));
     }

@@ -7,10 +7,11 @@ internal sealed unsafe class Liblinear
 
     private readonly NativePeer _peer = new("liblinear.cpp", "-llinear");
 
+    public NativeLogisticData Load(LogisticData data) => new(_peer, data);
+
     /// <summary>With an L1 weight, <c>-s 6</c>. Otherwise the faster of <c>-s 0</c> and <c>-s 7</c>.</summary>
-    public Finish Run(Race race, LogisticData data)
+    public Finish Run(Race race, NativeLogisticData native, int columns)
     {
-        using var native = new NativeLogisticData(_peer, data);
         if (race.L1 > 0)
         {
             return race.Run("`-s 6`", Contender(L1, race.L1), 0.1, 2);
@@ -24,7 +25,7 @@ internal sealed unsafe class Liblinear
         Contender Contender(int solver, double weight) => tolerance =>
         {
             var solve = (delegate* unmanaged<nint, int, double, double, double*, void>)_peer.Function("solve");
-            double[] weights = new double[data.Columns];
+            double[] weights = new double[columns];
             fixed (double* result = weights)
             {
                 solve(native.Handle, solver, weight, tolerance, result);

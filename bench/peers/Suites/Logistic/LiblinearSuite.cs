@@ -7,7 +7,8 @@ internal abstract class LiblinearSuite : Suite
 
     protected const string Rules =
         "One thread, until the objective is within 1e-6 of the optimum, relative; a duality gap certifies the optimum. Each side halves "
-        + "its tolerance until it gets there, and is timed at that tolerance: the median of up to 15 runs, or one run above 0.1 s. "
+        + "its tolerance until it gets there, and is timed at that tolerance: the sides take three turns of up to 15 runs, "
+        + "and a time is the median of the turns' medians. "
         + "FastVi's time runs from plain CSR arrays and covers the matrix, the model and the solver; in brackets is the time at its "
         + "default tolerance over that. LIBLINEAR (Debian's build) is timed over `train`, from its own format, and is given up if a "
         + "tolerance of 1e-10 does not get it there. Garbage is collected between rounds, untimed.";
@@ -35,12 +36,15 @@ internal abstract class LiblinearSuite : Suite
     protected Row Against(string work, LogisticData data, double l1Ratio, RegressionOptions<double> options, double leastRatio)
     {
         var race = new Race(data, l1Ratio, options);
-        Finish theirs = _liblinear.Value.Run(race, data);
-        Finish ours = race.Ours();
-        _defaultCosts.Add(race.SecondsByDefault() / ours.Seconds);
+        using NativeLogisticData native = _liblinear.Value.Load(data);
+        Finish theirs = _liblinear.Value.Run(race, native, data.Columns);
+        double[] seconds = Race.InTurns(theirs, race.Ours(), race.ByDefault());
+        theirs = theirs with { Seconds = seconds[0] };
+        double ours = seconds[1];
+        _defaultCosts.Add(seconds[2] / ours);
         return new(
-            work, $"{Timing.Format(ours.Seconds)} ({_defaultCosts[^1]:0.0})", theirs.ToString(),
-            theirs.IsThere ? theirs.Seconds / ours.Seconds : null, Target.AtLeast(leastRatio));
+            work, $"{Timing.Format(ours)} ({_defaultCosts[^1]:0.0})", theirs.ToString(),
+            theirs.IsThere ? theirs.Seconds / ours : null, Target.AtLeast(leastRatio));
     }
 
     protected Row DefaultCost() =>

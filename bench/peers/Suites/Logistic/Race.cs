@@ -6,6 +6,9 @@ internal delegate double[] Contender(double tolerance);
 /// <summary>A contender at its loosest sufficient tolerance, or at the tightest if none is.</summary>
 internal sealed record Finish(string Name, double Seconds, double Error)
 {
+    /// <summary>Solves again at the sufficient tolerance, if there is one.</summary>
+    public Action? Repeat { get; init; }
+
     public bool IsThere => Error <= Race.Accuracy;
 
     public override string ToString() =>
@@ -22,7 +25,7 @@ internal sealed class Race
     /// <summary>Each side is timed for about this long, and at least once.</summary>
     private const double TimingSeconds = 0.1;
 
-    private const int MostRounds = 15;
+    private const int MostRounds = 15, Turns = 3;
 
     private readonly LogisticData _data;
     private readonly LogisticRegression<double> _judge;
@@ -73,19 +76,22 @@ internal sealed class Race
         }
     }
 
+    /// <summary>The seconds of each, timed in turns so that a noisy moment falls on all alike.</summary>
+    public static double[] InTurns(params Finish[] finishes) =>
+        Timing.Interleaved(Turns, [.. finishes.Select(finish => (Func<double>)(() => TakeTurn(finish)))]);
+
     public Finish Ours()
     {
         Finish finish = Run("FastVi", tolerance => Solve(tolerance), Loosest / 64, 2);
         return finish.IsThere ? finish : throw new InvalidOperationException($"{_data.Name}: {finish}.");
     }
 
-    public double SecondsByDefault()
+    public Finish ByDefault()
     {
         double[] x = [];
-        double first = Timing.Seconds(() => x = Solve(null));
-        return ErrorOf(x) <= Accuracy
-            ? Median(() => Solve(null), first)
-            : throw new InvalidOperationException($"{_data.Name}: the default tolerance is too loose.");
+        double seconds = Timing.Seconds(() => x = Solve(null));
+        var finish = new Finish("FastVi by default", seconds, ErrorOf(x)) { Repeat = () => Solve(null) };
+        return finish.IsThere ? finish : throw new InvalidOperationException($"{_data.Name}: the default tolerance is too loose.");
     }
 
     /// <summary>Divides the tolerance by the factor until the contender gets there, or has taken too long to matter.</summary>
@@ -97,7 +103,8 @@ internal sealed class Race
             Finish attempt = Try(tolerance);
             if (attempt.IsThere)
             {
-                return attempt with { Seconds = Median(() => contender(tolerance), attempt.Seconds) };
+                void Repeat() => contender(tolerance);
+                return attempt with { Seconds = Median(Repeat, attempt.Seconds), Repeat = Repeat };
             }
 
             if (attempt.Seconds > giveUpSeconds || tolerance <= Tightest * Math.Min(1, loosest))
@@ -135,4 +142,7 @@ internal sealed class Race
     }
 
     public double ErrorOf(ReadOnlySpan<double> weights) => (_judge.Objective(weights)!.Value / _optimum) - 1;
+
+    private static double TakeTurn(Finish finish) =>
+        finish.Repeat is null ? finish.Seconds : Median(finish.Repeat, Math.Min(2 * finish.Seconds, TimingSeconds));
 }

@@ -13,13 +13,20 @@ internal sealed class DeblurSuite : Suite
         $"The mean of {Iterations} NPROX iterations in double on one thread, without the set-up, as the median of interleaved rounds; " +
         "the iterates agree to 1e-9. The peer is SciPy's ndimage with PyWavelets and in-place BLAS updates: the Gaussian runs as two " +
         "one-dimensional passes on padded rows, freed memory stays in the heap, and the faster of whole-image and channel-by-channel " +
-        "calls counts. The images are generated. Growth is the time per pixel of `auto` in float. The ceiling of two threads is their " +
-        "gain when each deblurs a picture of its own.";
+        "calls counts. FastVi's set-up includes forming Bᵀc for a Gaussian, which takes about one iteration. The images are generated, " +
+        "and the sizes and kernels without a target served no tuning. Growth is the time per pixel of `auto` in float. The ceiling of " +
+        "two threads is their gain when each deblurs a picture of its own.";
 
     public override IEnumerable<Row> Run()
     {
-        yield return AgainstSciPy("Gaussian 7×7", BlurKernel.Gaussian(7, 8), Target.AtLeast(15));
-        yield return AgainstSciPy("motion 10 at 60°", BlurKernel.Motion(10, 60), Target.AtLeast(15));
+        yield return AgainstSciPy(256, "Gaussian 7×7", BlurKernel.Gaussian(7, 8), Target.AtLeast(15));
+        yield return AgainstSciPy(256, "motion 10 at 60°", BlurKernel.Motion(10, 60), Target.AtLeast(15));
+        yield return AgainstSciPy(136, "Gaussian 5×5", BlurKernel.Gaussian(5, 1));
+        yield return AgainstSciPy(400, "Gaussian 13×13", BlurKernel.Gaussian(13, 2.5));
+        yield return AgainstSciPy(600, "Gaussian 9×9", BlurKernel.Gaussian(9, 4));
+        yield return AgainstSciPy(200, "motion 7 at 20°", BlurKernel.Motion(7, 20));
+        yield return AgainstSciPy(440, "motion 17 at 115°", BlurKernel.Motion(17, 115));
+        yield return AgainstSciPy(320, "disc of radius 3", Disc(3));
 
         using var team = new WorkerTeam(2);
         ImageShape[] shapes = [new(1264, 950, 3), new(2000, 1500, 3), new(4000, 3000, 3)];
@@ -50,18 +57,28 @@ internal sealed class DeblurSuite : Suite
         static Case<float> Auto(ImageShape shape, WorkerTeam? team = null) => new(shape, BlurKernel.Gaussian(7, 8), null, team);
     }
 
-    private static Row AgainstSciPy(string blur, BlurKernel kernel, Target target)
+    private static BlurKernel Disc(int radius)
     {
-        using var ours = new Case<double>(new(256, 256, 3), kernel, Nprox.Deblurring, null);
+        int size = (2 * radius) + 1;
+        double[] inside =
+            [.. Enumerable.Range(0, size * size).Select(i => double.Hypot((i % size) - radius, (i / size) - radius) <= radius ? 1.0 : 0)];
+        double area = inside.Sum();
+        return new(size, size, Array.ConvertAll(inside, weight => weight / area));
+    }
+
+    private static Row AgainstSciPy(int side, string blur, BlurKernel kernel, Target? target = null)
+    {
+        using var ours = new Case<double>(new(side, side, 3), kernel, Nprox.Deblurring, null);
         DirectoryInfo folder = Directory.CreateTempSubdirectory("fastvi-deblur");
         try
         {
             File.WriteAllBytes(Path.Combine(folder.FullName, "observed.bin"), MemoryMarshal.AsBytes(ours.Observed.AsSpan()));
             File.WriteAllBytes(Path.Combine(folder.FullName, "kernel.bin"), MemoryMarshal.AsBytes(kernel.ToArray().AsSpan()));
-            using var peer = new PythonPeer("deblur.py", folder.FullName, "256", "3", $"{kernel.Height}");
-            double[] times = Timing.Interleaved(11, [() => ours.Time(Iterations), () => Peer("whole"), () => Peer("by-channel")]);
+            using var peer = new PythonPeer("deblur.py", folder.FullName, $"{side}", "3", $"{kernel.Height}");
+            int rounds = target is null ? 5 : 11;
+            double[] times = Timing.Interleaved(rounds, [() => ours.Time(Iterations), () => Peer("whole"), () => Peer("by-channel")]);
             double best = Math.Min(times[1], times[2]);
-            return new($"One iteration, 256×256×3, {blur}", Timing.Format(times[0]),
+            return new($"One iteration, {side}×{side}×3, {blur}", Timing.Format(times[0]),
                 $"SciPy with PyWavelets {Timing.Format(best)}", best / times[0], target);
 
             double Peer(string setting)

@@ -6,7 +6,7 @@ namespace FastVi.Kernels.Imaging;
 
 /// <summary>
 /// Two rows that a later stage will touch, the upper in two halves that may lie apart. A filter asks for them piece by piece while it
-/// works in the first cache, which hides the wait. They are only hints, so their lengths do not matter.
+/// works in the first cache, which hides the wait. They are only hints, so their lengths do not matter. The default asks for none.
 /// </summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly ref struct RowsAhead<T>(ReadOnlySpan<T> upperLeft, ReadOnlySpan<T> upperRight, ReadOnlySpan<T> lower)
@@ -24,6 +24,11 @@ internal readonly ref struct RowsAhead<T>(ReadOnlySpan<T> upperLeft, ReadOnlySpa
     public void Fetch<TV>(nuint index)
         where TV : struct, ISimd<TV, T>
     {
+        if (Unsafe.IsNullRef(in _lower))
+        {
+            return;
+        }
+
         Prefetch.Bytes(in _upperLeft, index / 2, 2 * Unsafe.SizeOf<TV>());
         Prefetch.Bytes(in _upperRight, index / 2, 2 * Unsafe.SizeOf<TV>());
         Prefetch.Bytes(in _lower, index, 4 * Unsafe.SizeOf<TV>());

@@ -12,6 +12,9 @@ internal readonly record struct HaarLevel<T>(int Width, int Height, Butterfly<T>
 internal readonly ref struct HaarRows<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>On a smaller channel, asking ahead costs more instructions than it saves waiting.</summary>
+    private const int LeastFetchedBytes = 384 << 10;
+
     private readonly HaarLevel<T>[] _levels;
     private readonly Span<T> _scratch;
     private readonly int _width;
@@ -54,6 +57,11 @@ internal readonly ref struct HaarRows<T>
     public RowsAhead<T> Details(int pair, ReadOnlySpan<T> coefficients, int column = 0)
     {
         int height = _levels[0].Height;
+        if (_width * height < LeastFetchedBytes / Unsafe.SizeOf<T>())
+        {
+            return default;
+        }
+
         int meanHeight = (height + 1) / 2;
         int row = Math.Min(pair, Math.Max(0, (height / 2) - 1));
 

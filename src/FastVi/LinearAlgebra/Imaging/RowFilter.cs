@@ -122,7 +122,7 @@ internal readonly ref struct RowFilter<T>
     {
         Span<T> first = _topSpare[..top.Length];
         Span<T> second = _bottomSpare[..top.Length];
-        _stencil.OverRows.Apply(_window, _stencil.StartsAround(y), first, second, RowsAhead<T>.Of(top, bottom));
+        _stencil.OverRows.Apply(_window, _stencil.StartsAround(y), first, second, default);
         VectorMath.Axpy(1, second, top);
         VectorMath.Axpy(1, first, bottom);
     }

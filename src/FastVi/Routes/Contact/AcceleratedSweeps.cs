@@ -98,14 +98,9 @@ internal sealed class AcceleratedSweeps<T>(SolveState<T> state, ContactSystem<T>
         }
 
         bool hasAnnealed = _stage != Stage.Momentum && TryAnneal(iterationsLeft: State.LastIteration - j + 1);
-        for (long left = hasAnnealed ? 0 : SweepsInIteration; left > 0; left--)
+        if (!hasAnnealed)
         {
-            Sweep();
-            if (_schedule.IsDue(_sweeps, Math.Sqrt(_step), State.Target))
-            {
-                JudgeProgress(Check(Smoothing));
-                return;
-            }
+            SweepWithMomentum();
         }
     }
 
@@ -148,6 +143,19 @@ internal sealed class AcceleratedSweeps<T>(SolveState<T> state, ContactSystem<T>
         State.Invalidate();
         State.EnsureValue();
         Start();
+    }
+
+    private void SweepWithMomentum()
+    {
+        for (long left = SweepsInIteration; left > 0; left--)
+        {
+            Sweep();
+            if (_schedule.IsDue(_sweeps, Math.Sqrt(_step), State.Target))
+            {
+                JudgeProgress(Check(Smoothing));
+                return;
+            }
+        }
     }
 
     /// <summary>Gives this iteration to the annealing, if that is under way or should begin.</summary>
@@ -275,6 +283,7 @@ internal sealed class AcceleratedSweeps<T>(SolveState<T> state, ContactSystem<T>
             Momentum.Extrapolate(copy, before, Real.From<T>(SettlingMomentum));
         }
 
+        system.Complete(_copy); // Motions that rounding has moved would show a residual that the impulses do not have.
         system.Sweep(_copy, sweeps[^1]);
         double factor = Math.Min(1 / State.Residual, Real.Largest<T>());
         double residual = system.Residual(_copy, factor, _scratch) / factor;

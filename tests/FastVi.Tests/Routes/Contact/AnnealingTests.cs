@@ -84,6 +84,26 @@ public class AnnealingTests
         }
     }
 
+    /// <summary>In float the motions drift from the impulses, which must not make a worse point look better.</summary>
+    [Fact]
+    public void ResumingNearRoundingLosesNothing()
+    {
+        for (int seed = 0; seed < 3; seed++)
+        {
+            var scene = new ContactScene(bodies: 30, contacts: 130, jointRows: 0, dimension: 2, FrictionLaw.Convex, seed);
+            using Solver<float> solver = Solver.Create(scene.Create<float>(asMatrix: false));
+            float[] r = new float[scene.Offset.Length];
+            double rounding = 2e-6 * solver.Solve(r, new() { MaxIterations = 0 }).Residual;
+            double best = solver.Solve(r, new() { Tolerance = 0, MaxIterations = 120 }).Residual;
+            for (int call = 0; call < 20; call++)
+            {
+                double residual = solver.Resume(r, new() { Tolerance = 0, MaxIterations = 5 }).Residual;
+                Assert.InRange(residual, 0, best + rounding);
+                best = Math.Min(best, residual);
+            }
+        }
+    }
+
     /// <summary>One body is thrown upward so fast that it closes a gap that looks distant. The others rest on the ground.</summary>
     [Fact]
     public void ADistantContactThatClosesGetsItsImpulse()

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace FastVi.Kernels;
 
@@ -8,8 +9,11 @@ namespace FastVi.Kernels;
 /// </summary>
 internal static class PinnedPool
 {
-    /// <summary>64 KiB. Each thread keeps one such block at hand, so that a small solver is set up without a lock.</summary>
+    /// <summary>64 KiB.</summary>
     public const int UsualLength = 8192;
+
+    /// <summary>Each thread keeps this many blocks of up to the usual length at hand, so that a small solver takes no lock.</summary>
+    private const int MostAtHand = 6;
 
     private const long MostWordsKept = 32L << 20;
     private const int LongestPooled = 1 << 23;
@@ -19,18 +23,21 @@ internal static class PinnedPool
     private static long s_wordsKept;
 
     [ThreadStatic]
-    private static long[]? t_atHand;
+    private static Hand t_hand;
 
     /// <summary>An uninitialised block of at least this length.</summary>
     public static long[] Rent(int length)
     {
-        if (length == UsualLength && t_atHand is { } atHand)
+        int capacity = Capacity(length);
+        foreach (ref long[]? place in t_hand)
         {
-            t_atHand = null;
-            return atHand;
+            if (place is { } atHand && atHand.Length == capacity)
+            {
+                place = null;
+                return atHand;
+            }
         }
 
-        int capacity = Capacity(length);
         lock (Gate)
         {
             if (Free.TryGetValue(capacity, out Stack<long[]>? stack) && stack.TryPop(out long[]? block))
@@ -45,17 +52,45 @@ internal static class PinnedPool
 
     public static void Return(long[] block)
     {
-        if (block.Length == UsualLength && t_atHand is null)
+        long[]? spare = block.Length <= UsualLength ? KeepAtHand(block) : block;
+        if (spare is { Length: <= LongestPooled })
         {
-            t_atHand = block;
-            return;
+            Share(spare);
+        }
+    }
+
+    /// <summary>Lets go of the shared blocks and of this thread's, so that a measurement sees all that a solver rents.</summary>
+    public static void Clear()
+    {
+        t_hand = default;
+        lock (Gate)
+        {
+            Free.Clear();
+            s_wordsKept = 0;
+        }
+    }
+
+    /// <summary>Returns the block that had to make room, if any, so that sizes that nobody wants any more do not stay.</summary>
+    private static long[]? KeepAtHand(long[] block)
+    {
+        Span<long[]?> places = t_hand;
+        foreach (ref long[]? place in places)
+        {
+            if (place is null)
+            {
+                place = block;
+                return null;
+            }
         }
 
-        if (block.Length > LongestPooled)
-        {
-            return;
-        }
+        long[]? last = places[^1];
+        places[..^1].CopyTo(places[1..]);
+        places[0] = block;
+        return last;
+    }
 
+    private static void Share(long[] block)
+    {
         lock (Gate)
         {
             if (s_wordsKept + block.Length > MostWordsKept)
@@ -74,21 +109,16 @@ internal static class PinnedPool
         }
     }
 
-    /// <summary>Lets go of the shared blocks and of this thread's, so that a measurement sees all that a solver rents.</summary>
-    public static void Clear()
-    {
-        t_atHand = null;
-        lock (Gate)
-        {
-            Free.Clear();
-            s_wordsKept = 0;
-        }
-    }
-
     /// <summary>Eight sizes to each doubling, so at most an eighth is wasted.</summary>
     private static int Capacity(int length)
     {
         int grain = length > LongestPooled ? 1 : 1 << Math.Max(4, BitOperations.Log2((uint)length) - 3);
-        return (length + grain - 1) / grain * grain;
+        return (length + grain - 1) & -grain;
+    }
+
+    [InlineArray(MostAtHand)]
+    private struct Hand
+    {
+        private long[]? _block;
     }
 }

@@ -31,28 +31,24 @@ internal sealed class Workspace(WorkerTeam? team = null, bool compact = false) :
     public Deadline WatchDeadline() => Deadline ??= new();
 
     /// <summary>The contents are whatever the last user left.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Buffer<T> Rent<T>(int length)
         where T : unmanaged
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(length);
-        int words = checked((int)((((long)length * Unsafe.SizeOf<T>()) + 63) / 64 * LineWords));
-        if (words > _wordsLeft || _current is null)
+        long words = (((long)(uint)length * Unsafe.SizeOf<T>()) + 63) / 64 * LineWords;
+        long[]? block = _current;
+        int first = _nextWord;
+        if (words < _wordsLeft)
         {
-            int shared = compact ? PinnedPool.UsualLength / 8 : PinnedPool.UsualLength;
-            if (words > shared / 4)
-            {
-                long[] own = TakeBlock(checked(words + LineWords));
-                return new(own, FirstAlignedWord(own), length);
-            }
-
-            _current = TakeBlock(shared);
-            _nextWord = FirstAlignedWord(_current);
-            _wordsLeft = shared - LineWords;
+            _nextWord = first + (int)words;
+            _wordsLeft -= (int)words;
+        }
+        else
+        {
+            (block, first) = RentBeyondBlock(length, words);
         }
 
-        _nextWord += words;
-        _wordsLeft -= words;
-        return new(_current, _nextWord - words, length);
+        return new(block!, first, length);
     }
 
     /// <summary>The part's private copy for this workspace, or the part itself where it needs none.</summary>
@@ -83,10 +79,30 @@ internal sealed class Workspace(WorkerTeam? team = null, bool compact = false) :
 
         _first = null;
         _current = null;
+        _wordsLeft = 0;
         _others = null;
     }
 
     private static unsafe int FirstAlignedWord(long[] block) => (int)(-(nint)Unsafe.AsPointer(ref block[0]) & 63) / sizeof(long);
+
+    /// <summary>A long buffer gets a block of its own, and a short one begins the next shared block.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private (long[] Block, int FirstWord) RentBeyondBlock(int length, long words)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        int shared = compact ? PinnedPool.UsualLength / 8 : PinnedPool.UsualLength;
+        if (words > shared / 4)
+        {
+            long[] own = TakeBlock(checked((int)(words + LineWords)));
+            return (own, FirstAlignedWord(own));
+        }
+
+        _current = TakeBlock(shared);
+        int first = FirstAlignedWord(_current);
+        _nextWord = first + (int)words;
+        _wordsLeft = shared - LineWords - (int)words;
+        return (_current, first);
+    }
 
     private long[] TakeBlock(int words)
     {

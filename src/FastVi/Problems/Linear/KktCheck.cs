@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FastVi.Kernels;
@@ -294,12 +295,7 @@ internal sealed partial class KktCheck
     {
         if (_measuredVersion != _matrix.Version)
         {
-            _longestRow = 0;
-            foreach (double length in _matrix.Lengths)
-            {
-                _longestRow = Math.Max(_longestRow, length);
-            }
-
+            _longestRow = TensorPrimitives.Max(_matrix.Lengths);
             _measuredVersion = _matrix.Version;
         }
 

@@ -19,6 +19,9 @@ internal sealed class AndersonMemory<T>
     /// <summary>Up to this length a ring is one small matrix. Longer vectors go one at a time, with threads and accurate sums.</summary>
     private const int LongestAsMatrix = 2048;
 
+    /// <summary>Each vector of a ring is padded to a multiple of this, which is whole cache lines.</summary>
+    private const int Grain = 16;
+
     private readonly int _depth, _length, _stride;
     private readonly WorkerTeam? _team;
 
@@ -39,7 +42,7 @@ internal sealed class AndersonMemory<T>
         _team = state.Team;
         _depth = Math.Clamp((1 << 20) / Math.Max(1, _length), 3, 20); // Long vectors get a short memory.
         _depth = Math.Clamp(_length, 1, _depth);
-        _stride = (_length + 15) & ~15;
+        _stride = (_length + Grain - 1) & -Grain;
         Workspace workspace = state.Workspace;
         _pointChanges = RentRing();
         _valueChanges = RentRing();
@@ -54,9 +57,10 @@ internal sealed class AndersonMemory<T>
         Buffer<T> RentRing()
         {
             Buffer<T> ring = workspace.Rent<T>(checked(_depth * _stride));
-            for (int place = 0; place < _depth; place++)
+            Span<T> entries = ring;
+            for (int end = _stride; end <= entries.Length && _stride > _length; end += _stride)
             {
-                ring.Span[((place * _stride) + _length)..((place + 1) * _stride)].Clear();
+                entries.Slice(end - Grain, Grain).Clear(); // The padding; a constant length needs no call.
             }
 
             return ring;

@@ -30,23 +30,17 @@ internal sealed class StoredJacobian
         _cursors = workspace.Rent<int>(equations.Rows is null ? 0 : size);
         _columns = workspace.Rent<int>(_isFull ? size : count);
         _values = workspace.Rent<double>(count);
-        LayOutRows();
-        for (int i = 0; i < (_isFull ? Math.Min(1, size) : equations.Unknowns); i++)
+        _diagonals = workspace.Rent<int>(size);
+        if (_isFull)
         {
-            Span<int> columns = _columns.Span.Slice(_starts.Span[i], OperatorLength(i));
-            for (int k = 0; k < columns.Length; k++)
-            {
-                columns[k] = equations.Pattern?.Row(i)[k] ?? k;
-            }
+            LayOutFullRows();
+            return;
         }
 
+        LayOutRows();
+        ListOperatorColumns();
         ReadRows();
-        _diagonals = workspace.Rent<int>(size);
-        for (int i = 0; i < size; i++)
-        {
-            int at = _isFull ? i : Columns(i).IndexOf(i);
-            _diagonals.Span[i] = at < 0 ? -1 : _starts.Span[i] + at;
-        }
+        FindDiagonals();
     }
 
     /// <summary>All of them, row after row.</summary>
@@ -190,6 +184,39 @@ internal sealed class StoredJacobian
     {
         _columns.Span[entry] = column;
         _values.Span[entry] = value;
+    }
+
+    private void LayOutFullRows()
+    {
+        Span<int> starts = _starts, columns = _columns, diagonals = _diagonals;
+        starts[0] = 0;
+        for (int i = 0; i < columns.Length; i++)
+        {
+            columns[i] = i;
+            diagonals[i] = (i * columns.Length) + i;
+            starts[i + 1] = (i + 1) * columns.Length;
+        }
+    }
+
+    private void ListOperatorColumns()
+    {
+        for (int i = 0; i < _equations.Unknowns; i++)
+        {
+            Span<int> columns = _columns.Span.Slice(_starts.Span[i], OperatorLength(i));
+            for (int k = 0; k < columns.Length; k++)
+            {
+                columns[k] = _equations.Pattern?.Row(i)[k] ?? k;
+            }
+        }
+    }
+
+    private void FindDiagonals()
+    {
+        for (int i = 0; i < _diagonals.Length; i++)
+        {
+            int at = Columns(i).IndexOf(i);
+            _diagonals.Span[i] = at < 0 ? -1 : _starts.Span[i] + at;
+        }
     }
 
     private void LayOutRows()

@@ -41,7 +41,11 @@ internal sealed class UpdatedInverse
     public bool IsSymmetric { get; }
 
     /// <summary>u = Kg, after <see cref="Split"/>.</summary>
-    public ReadOnlySpan<double> Coordinates => _u.Span[..Count];
+    public ReadOnlySpan<double> Coordinates
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _u.Span[..Count];
+    }
 
     /// <summary>The length of a column with its padding.</summary>
     public int Width => Panel.Padded(Count);

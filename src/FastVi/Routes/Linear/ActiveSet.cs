@@ -54,7 +54,11 @@ internal sealed class ActiveSet
     /// <summary>K.</summary>
     public UpdatedInverse Inverse => _inverse;
 
-    public ReadOnlySpan<int> Members => _members.Span[..Count];
+    public ReadOnlySpan<int> Members
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _members.Span[..Count];
+    }
 
     public ReadOnlySpan<double> Sides => _sides.Span[..Count];
 

@@ -13,7 +13,7 @@ namespace FastVi.Routes.Linear;
 /// space of multipliers and from a guessed active set, as in Arnström, Bemporad and Axehill (2022). It assumes that M is monotone.
 /// M need not be symmetric: the same steps then solve the KKT system on the active set, but have no objective to keep them from cycling.
 /// <code>
-/// guess    hold the constraints that were active in the last solve, or that the start is on or beyond
+/// guess    hold the constraints that were active in the last solve, if such tend to stay, or those that the start is on or beyond
 /// pass     x ← x − H⁻¹r for the imbalance r; settle the members on their sides; release those whose multiplier has the wrong sign
 ///          while some constraint is violated, raise its multiplier until it holds, dropping each member whose own reaches 0
 /// check    measure x and λ afresh from the data; unless they are sharp, take another pass
@@ -151,7 +151,8 @@ internal sealed class DualActiveSetRoute<T> : Iteration<T>
 
         _work = 0;
         _isPlaced = false;
-        while (_work < SliceWork && _phase != Phase.Done)
+        long sliceWork = SliceWork;
+        while (_work < sliceWork && _phase != Phase.Done)
         {
             _phase = _phase switch
             {
@@ -180,7 +181,9 @@ internal sealed class DualActiveSetRoute<T> : Iteration<T>
             _responses.SkipKeptSlices();
         }
 
-        if (!_isWarm)
+        _guess.Clear();
+        bool isWorthKeeping = _isWarm && _guess.TendToStay(_active.Members);
+        if (!isWorthKeeping)
         {
             _active.Clear();
         }
@@ -188,10 +191,6 @@ internal sealed class DualActiveSetRoute<T> : Iteration<T>
         {
             _guess.FromMembers(_active.Members, _active.Sides);
             _active.Clear();
-        }
-        else
-        {
-            _guess.Clear();
         }
 
         _phase = _isWarm ? Phase.Guess : Phase.ReadStart;

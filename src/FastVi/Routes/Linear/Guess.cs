@@ -12,10 +12,17 @@ internal sealed class Guess(LinearForm form, Workspace workspace)
     /// <summary>Each entry costs a product with A, and at most one for each unknown can be held. So a longer guess is dropped.</summary>
     private const int MostPerUnknown = 2;
 
+    /// <summary>A larger active set is always kept, since building it afresh by mistake would make a long tick.</summary>
+    private const int MostWitnesses = 6;
+
     /// <summary>A constraint's number for its upper side, and the complement of that for its lower.</summary>
     private readonly Buffer<int> _entries = workspace.Rent<int>(form.Count);
+
+    /// <summary>The members with which the solve before ended, if they were few.</summary>
+    private readonly Buffer<int> _witnesses = workspace.Rent<int>(MostWitnesses);
     private int _count;
     private int _taken;
+    private int _witnessCount;
 
     public void Clear() => _count = _taken = 0;
 
@@ -43,6 +50,19 @@ internal sealed class Guess(LinearForm form, Workspace workspace)
         }
 
         _count = isOnSome && count <= MostPerUnknown * form.Unknowns ? count : 0;
+    }
+
+    /// <summary>
+    /// Takes the members with which a solve ended, and says whether they are a good start for the next. They are not where a
+    /// controller's few active constraints move along its horizon at every tick, since each must then first be released.
+    /// </summary>
+    public bool TendToStay(ReadOnlySpan<int> members)
+    {
+        bool haveStayed = _witnessCount == 0 || members.ContainsAny(_witnesses.Span[.._witnessCount]);
+        bool areFew = members.Length <= MostWitnesses;
+        _witnessCount = areFew ? members.Length : 0;
+        members[.._witnessCount].CopyTo(_witnesses);
+        return haveStayed || !areFew;
     }
 
     /// <summary>The members of an active set, so that it can be built afresh.</summary>

@@ -138,6 +138,10 @@ internal sealed class RowStore<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int row, T factor, Span<T> x) => Add<StoredEntries<T>>(row, factor, x);
 
+    /// <summary>The same for a row that has just been read, and so needs no prefetching.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddCached(int row, T factor, Span<T> x) => Add<CachedEntries<T>>(row, factor, x);
+
     /// <summary>x ← x + factor·row∘row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddSquares(int row, T factor, Span<T> x) => Add<SquaredEntries<T>>(row, factor, x);

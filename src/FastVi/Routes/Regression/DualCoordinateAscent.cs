@@ -41,8 +41,8 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
     /// <summary>A fixed order ends once a sweep leaves this share of the violation, or this many times the best share.</summary>
     private const double SlowestFixedRate = 0.8, MostSlowing = 1.6;
 
-    /// <summary>Coupled rows gain from longer steps. Their excess is the first times the square of the share that a sweep leaves.</summary>
-    private const double RelaxationPerRate = 0.75, MostRelaxation = 1.5;
+    /// <summary>Coupled rows gain from longer steps, the more so the further a sweep's rate is from a quick one's.</summary>
+    private const double QuickRate = 0.25, RelaxationPerRate = 0.8, MostRelaxation = 1.5;
 
     private readonly RowLoss<T> _loss;
     private readonly RowStore<T>? _sparse;
@@ -225,7 +225,7 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
         {
             _isOrderRandom |= rate > Math.Min(SlowestFixedRate, MostSlowing * _bestRate);
             _bestRate = Math.Min(_bestRate, rate);
-            _relaxation = Math.Min(MostRelaxation, 1 + (RelaxationPerRate * rate * rate));
+            _relaxation = Math.Clamp(1 + (RelaxationPerRate * (rate - QuickRate)), 1, MostRelaxation);
         }
 
         _firstViolation = _sweeps == 0 ? _violation : _firstViolation;
@@ -313,7 +313,7 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
             imbalance += change;
             if (_dense is null)
             {
-                _sparse!.Add(i, Real.From<T>(change * inverseL2), x);
+                _sparse!.AddCached(i, Real.From<T>(change * inverseL2), x);
             }
             else
             {

@@ -21,11 +21,13 @@ internal sealed class ColumnScales<T>
     private readonly RowLoss<T> _loss;
     private readonly ColumnNorms<T> _norms;
     private readonly Buffer<T> _squaredNorms, _units;
-    private bool _isMeasured, _hasUnits;
+    private readonly bool _isAlone;
+    private bool _isMeasured, _hasUnits, _hasPlainSquares;
 
     public ColumnScales(RowLoss<T> loss, Workspace workspace)
     {
         _loss = loss;
+        _isAlone = loss.Ranks is null && workspace.Team is null;
         _norms = new ColumnNorms<T>(loss.Matrix, loss.BoundMatrix, loss.Data.RowWeights, loss.RowScratch, workspace);
         _squaredNorms = workspace.Rent<T>(loss.Dimension);
         _units = workspace.Rent<T>(loss.Dimension);
@@ -56,6 +58,16 @@ internal sealed class ColumnScales<T>
     /// <summary>‖aⱼ‖.</summary>
     public double LengthAt(int unknown) => Math.Sqrt(Real.ToDouble(SquaredNorms[unknown])) / UnitAt(unknown);
 
+    /// <summary>Takes the pass with which the first solve would begin, unless it is shared, so that no time limit pays for it.</summary>
+    public void MeasureAhead()
+    {
+        if (!_isMeasured && _isAlone && _norms.AreExact && !IsKnownModerate)
+        {
+            SquareColumns();
+            _hasPlainSquares = true;
+        }
+    }
+
     /// <summary>Makes the other members valid. The first call uses the loss's row scratch, and every rank must make it.</summary>
     public void Measure()
     {
@@ -65,7 +77,12 @@ internal sealed class ColumnScales<T>
         }
 
         _hasUnits = false;
-        SquareColumns();
+        if (!_hasPlainSquares)
+        {
+            SquareColumns();
+        }
+
+        _hasPlainSquares = false;
         bool areAllShort = !IsKnownModerate && AreAllShort();
         if (_loss.Ranks.Total(areAllShort || (!IsKnownModerate && MayBeExtreme()) ? 1 : 0) > 0)
         {

@@ -29,6 +29,9 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
     /// <summary>An iteration's sweeps must lower the violation to this share, or Newton steps are faster.</summary>
     private const double SlowestFall = 0.5;
 
+    /// <summary>Rows that pull together make the residual jump from sweep to sweep, so one rise does not end the route.</summary>
+    private const int MostMisses = 3;
+
     /// <summary>A row's Newton step below this length leaves an error that the next sweep removes for free.</summary>
     private const double ShortStep = 0.1;
 
@@ -65,6 +68,9 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
     /// <summary>The sweeps since the last move, the violation that the first met, and the residual expected now.</summary>
     private int _sweeps;
     private double _firstViolation, _expected;
+
+    /// <summary>The short iterations in a row that have not lowered the residual.</summary>
+    private int _misses;
 
     public DualCoordinateAscent(SolveState<T> state, RowLoss<T> loss)
         : base(state)
@@ -125,7 +131,8 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
         State.MoveUnevaluated(_expected, isKnownFinite: true);
         State.EnsureValue();
         _hasMoved = true;
-        Exhausted = isFull ? !(_violation < SlowestFall * _firstViolation) : !(State.Residual < _seenResidual);
+        _misses = isFull || State.Residual < _seenResidual ? 0 : _misses + 1;
+        Exhausted = isFull ? !(_violation < SlowestFall * _firstViolation) : _misses == MostMisses;
         _seenResidual = isFull ? State.Residual : Math.Min(State.Residual, _seenResidual);
     }
 
@@ -141,6 +148,7 @@ internal sealed class DualCoordinateAscent<T> : Iteration<T>
         _shuffler = default;
         _isOrderRandom = _sparse is null || _loss.HasIntercept || _sparse.DoRowsPullTogether();
         _relaxation = 1;
+        _misses = 0;
         _bestRate = double.PositiveInfinity;
         _violation = 0;
         _seenResidual = State.Residual;

@@ -21,6 +21,7 @@ internal static class RegressionRoutes<T>
     public static List<Iteration<T>> Create(SolveState<T> state, RowLoss<T> loss)
     {
         loss.Stop.AllowGap(state.Oracle.Term);
+        loss.Scales.MeasureAhead();
         var newton = new ProximalNewton<T>(state, loss);
         bool hasKinks = state.Oracle.TryGetSeparable(out SeparableForm<T> form) && form.L1 > 0;
         return !hasKinks && SuitsDual(loss) ? [new DualCoordinateAscent<T>(state, loss), newton] : [newton];

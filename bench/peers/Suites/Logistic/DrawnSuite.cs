@@ -1,6 +1,6 @@
 namespace FastVi.Peers;
 
-/// <summary>Shapes that must never guide any tuning. If they do, change the seed.</summary>
+/// <summary>Shapes that were drawn after the tuning, to show whether its gains are general.</summary>
 internal sealed class DrawnSuite : LiblinearSuite
 {
     private const int Cells = 24, Seed = 31_415;
@@ -8,7 +8,7 @@ internal sealed class DrawnSuite : LiblinearSuite
     public override string Name => "logistic-drawn";
 
     public override string Method =>
-        $"Logistic regression with the L1 weight 0.005‖Aᵀb‖∞, and with L2 = 1, on {Cells} shapes that guided no tuning. Rows and columns "
+        $"Logistic regression with the L1 weight 0.005‖Aᵀb‖∞, and with L2 = 1, on {Cells} shapes drawn after tuning. Rows and columns "
         + "are drawn from 200 to 50000, and the density from 0.2% to 40%, for at most 6e5 nonzeros. The columns' frequencies are even, "
         + "follow Zipf's law or are log-normal. The entries are normal, ones, counts, or have the mean 1 and units from 0.1 to 10. "
         + Rules;

@@ -5,7 +5,7 @@ internal abstract class GridSuite(string penalty, double l1Ratio, RegressionOpti
     public override string Method =>
         $"Logistic regression with {penalty} on a seeded grid: rows and columns from 1e2 to 1e5, density from 0.1% to full, and 1e3 to 1e6 "
         + "nonzeros. Columns correlate by 0.2; unscaled ones have the mean 1 and units from 0.1 to 10. Half of the cells, in a "
-        + "checkerboard, are run. They guided some tuning; `logistic-drawn` has shapes that guided none. " + Rules;
+        + "checkerboard, are run. They guided some tuning; `logistic-drawn` has shapes drawn afterwards. " + Rules;
 
     public override IEnumerable<Row> Run()
     {

@@ -8,14 +8,11 @@ namespace FastVi.Kernels.Sparse;
 /// The upper triangle of BᵀB, a row at a time (Gustavson 1978), where B is thousands of columns of a sparse matrix with its rows scaled.
 /// It keeps B by rows, and costs half the sum of their squared lengths. The column after the matrix's last stands for one of ones.
 /// </summary>
-internal sealed class GramRows<T>(ColumnStore<T> store, Workspace workspace)
+internal sealed class GramRows<T>(ColumnStore<T> store, EntryRoom room, Workspace workspace)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>More than this many entries would cost more memory than their speed is worth.</summary>
-    private const int MostEntries = 1 << 22;
-
-    private readonly Buffer<int> _places = workspace.Rent<int>(Capacity(store));
-    private readonly Buffer<double> _values = workspace.Rent<double>(Capacity(store));
+    private readonly Buffer<int> _places = room.Indices;
+    private readonly Buffer<double> _values = room.Values;
 
     /// <summary>Each row's entries from the next column on.</summary>
     private readonly Buffer<int> _starts = workspace.Rent<int>(store.Rows), _ends = workspace.Rent<int>(store.Rows);
@@ -26,7 +23,9 @@ internal sealed class GramRows<T>(ColumnStore<T> store, Workspace workspace)
     /// <summary>The rows' factors, none negative, which the caller writes first.</summary>
     public Span<double> Factors => _factors;
 
-    public bool CanHold(long entries) => entries + store.Rows <= _places.Length;
+    public static long RoomFor(long entries, int rows) => entries + rows;
+
+    public bool CanHold(long entries) => RoomFor(entries, store.Rows) <= _places.Length;
 
     /// <summary>Makes room for these columns.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -89,8 +88,6 @@ internal sealed class GramRows<T>(ColumnStore<T> store, Workspace workspace)
             starts[row]++;
         }
     }
-
-    private static int Capacity(ColumnStore<T> store) => (int)Math.Min(MostEntries, (long)store.EntryRows.Length + store.Rows);
 
     /// <summary>Brings a column of B into the scratch, and returns its length.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -9,23 +9,22 @@ namespace FastVi.Kernels.Sparse;
 /// Some columns of a sparse matrix with their rows scaled, one after another, for coordinate descent. Each
 /// is padded to whole groups with zeros in a spare last row, which saves the loops a tail.
 /// </summary>
-internal sealed class PackedSparseColumns<T>(ColumnStore<T> store, Workspace workspace)
+internal sealed class PackedSparseColumns<T>(ColumnStore<T> store, EntryRoom room, Workspace workspace)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int Group = 4;
 
-    /// <summary>More than this many entries would cost more memory than their speed is worth.</summary>
-    private const int MostEntries = 1 << 22;
-
-    private readonly Buffer<int> _rows = workspace.Rent<int>(Capacity(store));
-    private readonly Buffer<double> _values = workspace.Rent<double>(Capacity(store));
+    private readonly Buffer<int> _rows = room.Indices;
+    private readonly Buffer<double> _values = room.Values;
     private readonly Buffer<int> _ends = workspace.Rent<int>(store.Columns + 1);
     private int _count;
 
     /// <summary>The length of the vectors that the columns meet.</summary>
     public int Rows => store.Rows + 1;
 
-    public bool CanHold(long entries, int columns) => PaddedLength(entries, Math.Min(columns, entries)) <= _rows.Length;
+    public static long RoomFor(long entries, int columns) => entries + ((Group - 1) * Math.Min(columns, entries));
+
+    public bool CanHold(long entries, int columns) => RoomFor(entries, columns) <= _rows.Length;
 
     public void Clear()
     {
@@ -60,11 +59,6 @@ internal sealed class PackedSparseColumns<T>(ColumnStore<T> store, Workspace wor
         Require.Length<double>(vector, Rows);
         return new(_rows, _values, _ends.Span[..(_count + 1)], vector);
     }
-
-    private static long PaddedLength(long entries, long columns) => entries + ((Group - 1) * columns);
-
-    private static int Capacity(ColumnStore<T> store) =>
-        (int)Math.Min(MostEntries, PaddedLength(store.EntryRows.Length, Math.Min(store.Columns, store.EntryRows.Length)));
 
     public readonly ref struct Products(Span<int> rows, Span<double> values, ReadOnlySpan<int> ends, Span<double> vector)
     {

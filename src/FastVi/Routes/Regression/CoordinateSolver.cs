@@ -18,7 +18,7 @@ namespace FastVi.Routes.Regression;
 /// </para>
 /// </summary>
 internal sealed class CoordinateSolver<T>(
-    RowLoss<T> loss, ColumnStore<T> store, NewtonSubproblem set, Hessian<T> hessian, Workspace workspace)
+    RowLoss<T> loss, ColumnStore<T> store, EntryRoom room, NewtonSubproblem set, Hessian<T> hessian, Workspace workspace)
     : IterativeSolver
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -49,7 +49,7 @@ internal sealed class CoordinateSolver<T>(
     /// <summary>A column whose rows are all saturated has almost no curvature. Its first step moves their scores by at most this.</summary>
     private const double LongestMove = 20;
 
-    private readonly PackedSparseColumns<T> _columns = new(store, workspace);
+    private readonly PackedSparseColumns<T> _columns = new(store, room, workspace);
     private readonly Buffer<double> _image = workspace.Rent<double>(store.Rows + 1);
     private readonly Buffer<int> _order = workspace.Rent<int>(store.Columns);
     private readonly Buffer<Coordinate> _coordinates = workspace.Rent<Coordinate>(store.Columns);

@@ -40,11 +40,11 @@ internal sealed class FaceSolver<T>
     private Stage _stage;
     private int _size, _nextRow;
 
-    private FaceSolver(ColumnStore<T> store, int capacity, NewtonSubproblem set, Hessian<T> hessian, Workspace workspace)
+    private FaceSolver(ColumnStore<T> store, EntryRoom room, int capacity, NewtonSubproblem set, Hessian<T> hessian, Workspace workspace)
     {
         _set = set;
         _hessian = hessian;
-        _gram = new(store, workspace);
+        _gram = new(store, room, workspace);
         _factors = new(capacity, workspace);
         _face = workspace.Rent<int>(capacity);
         _columns = workspace.Rent<int>(capacity);
@@ -79,7 +79,7 @@ internal sealed class FaceSolver<T>
     private Span<double> Step => _step.Span[.._size];
 
     /// <summary>Null where it does not apply, or where <see cref="GramSolver"/> has as much room.</summary>
-    public static FaceSolver<T>? TryCreate(RowLoss<T> loss, NewtonSubproblem set, Hessian<T> hessian, Workspace workspace)
+    public static FaceSolver<T>? TryCreate(RowLoss<T> loss, EntryRoom? room, NewtonSubproblem set, Hessian<T> hessian, Workspace workspace)
     {
         if (typeof(T) != typeof(double) || loss is not { Ranks: null, Matrix: SparseMatrix<T> sparse })
         {
@@ -89,7 +89,9 @@ internal sealed class FaceSolver<T>
         // A solution has no more nonzeros than rows, unless columns repeat, and a face on the way to it may.
         double useful = Math.Min(loss.Dimension, 2.0 * sparse.Rows);
         int capacity = (int)Math.Min(useful, Math.Min(MostUnknowns, Math.Sqrt((double)RoomPerEntry * sparse.NonZeroCount)));
-        return capacity > GramSolver.MostUnknowns ? new(sparse.Store, capacity, set, hessian, workspace) : null;
+        return capacity > GramSolver.MostUnknowns
+            ? new(sparse.Store, room ?? EntryRoom.For(sparse.Store, workspace), capacity, set, hessian, workspace)
+            : null;
     }
 
     /// <summary>Begins from the working set's point and slope, after its diagonal is written. False if the face is too large.</summary>

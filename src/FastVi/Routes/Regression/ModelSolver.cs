@@ -74,16 +74,20 @@ internal sealed class ModelSolver<T>
         _orthant = new(set, hessian, loss.Dimension, workspace);
         _smooth = new(loss, set, hessian, workspace);
         _basis = BasisSolver<T>.Fits(loss) ? new(loss, set, hessian, workspace) : null;
-        _face = FaceSolver<T>.TryCreate(loss, set, hessian, workspace);
         _current = _orthant;
         _expectedProducts = FirstProducts;
 
         // Ranks and threads can share a product, but not a sweep.
+        EntryRoom? room = null;
         if (loss is { Ranks: null, Matrix: SparseMatrix<T> sparse }
             && SparseProducts<T>.TeamFor(sparse.NonZeroCount, workspace.Team) is null)
         {
-            _coordinates = new(loss, sparse.Store, set, hessian, workspace);
+            room = EntryRoom.For(sparse.Store, workspace);
+            _coordinates = new(loss, sparse.Store, room.Value, set, hessian, workspace);
         }
+
+        // No model has both sweeps and a face, and each fills the room afresh.
+        _face = FaceSolver<T>.TryCreate(loss, room, set, hessian, workspace);
     }
 
     private enum Stage

@@ -39,7 +39,8 @@ public class FaceSolverTests
         var sample = new RegressionSample(50, 20, 0.3, Awkward.Uncentred, seed: 1);
         int[] columns = [7, 20, 0, 19, 3, 12];
         using var workspace = new Workspace();
-        var gram = new GramRows<double>(sample.Matrix<double>().Store, workspace);
+        ColumnStore<double> store = sample.Matrix<double>().Store;
+        var gram = new GramRows<double>(store, EntryRoom.For(store, workspace), workspace);
         double[] factors = Array.ConvertAll(sample.Response, Math.Abs);
         factors.CopyTo(gram.Factors);
         gram.Count(columns);

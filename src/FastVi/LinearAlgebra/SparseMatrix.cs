@@ -7,6 +7,7 @@ using FastVi.LinearAlgebra;
 namespace FastVi;
 
 /// <summary>A sparse matrix. It copies its entries into a layout of its own choice, and never changes.</summary>
+/// <remarks>The layout may hold further zeros, so a vector that is not finite can give NaN even where the matrix has no entry.</remarks>
 /// <typeparam name="T">float or double.</typeparam>
 [SuppressMessage("Design", "CA1000", Justification = "A static class SparseMatrix would clash with MathNet.Numerics's.")]
 public sealed class SparseMatrix<T> : LinearOperator<T>, IBindable<LinearOperator<T>>

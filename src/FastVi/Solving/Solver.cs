@@ -94,6 +94,7 @@ public sealed class Solver<T> : IDisposable
         Run(x, options, resume: false, new Limits(options, cancellationToken));
 
     /// <summary>Goes on from where the last call ended, with the iterates that one longer call would have made.</summary>
+    /// <remarks>The iterates differ after a call on <see cref="BodyContacts{T}"/> that planned its last sweeps from its limit.</remarks>
     /// <param name="x">Receives the point reached; what it holds is not read.</param>
     /// <param name="options">The tolerance, and the limits for this call alone.</param>
     /// <param name="cancellationToken">Ends the solve with <see cref="SolveStatus.Cancelled"/>, not with an exception.</param>

@@ -25,6 +25,12 @@ internal sealed class Workspace(WorkerTeam? team = null, bool compact = false) :
     /// <summary>Counts a solver's solves and resumptions, between which the problem's data may change. 0 without a solver.</summary>
     public long SolverCalls { get; set; }
 
+    /// <summary>Whether F has a quicker form here, with other rounding. Only its definition can then confirm an answer.</summary>
+    public bool HasShortcut { get; set; }
+
+    /// <summary>Tells such an F to follow its definition.</summary>
+    public bool AvoidsShortcut { get; set; }
+
     /// <summary>Null unless a projection has asked for it.</summary>
     public Deadline? Deadline { get; private set; }
 

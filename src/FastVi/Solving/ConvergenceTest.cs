@@ -57,6 +57,7 @@ internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, B
     public void Open(in Limits limits, bool isResumed)
     {
         _limits = limits;
+        state.Workspace.AvoidsShortcut &= isResumed;
         _ownScale?.Clock?.Open(limits, isResumed, state.Oracle.Ranks);
     }
 
@@ -216,7 +217,29 @@ internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, B
         return isAccepted ? Verdict.Met : Verdict.RefusedDearly;
     }
 
-    private bool IsWithinTolerance() => TrueResidual() <= Tolerance;
+    private bool IsWithinTolerance() => TrueResidual() <= Tolerance && ConfirmByDefinition();
+
+    /// <summary>Checks a residual that came from a quicker form of F. If that misled, the rest of the solve does without it.</summary>
+    private bool ConfirmByDefinition()
+    {
+        Workspace workspace = state.Workspace;
+        if (!workspace.HasShortcut || workspace.AvoidsShortcut)
+        {
+            return true;
+        }
+
+        workspace.AvoidsShortcut = true;
+        state.Oracle.Operator.Evaluate(state.Point, probeValue);
+        if (state.Oracle.Residual(state.Point, probeValue) <= Tolerance)
+        {
+            workspace.AvoidsShortcut = false;
+            return true;
+        }
+
+        state.Invalidate();
+        state.EnsureValue();
+        return false;
+    }
 
     /// <summary>Needs no evaluation: the residual is exactly 0, or it is small and the entries of M show each unknown settled.</summary>
     private bool IsPlainlySolved()

@@ -22,7 +22,7 @@ internal sealed class ExpandedGradient<T>(
     private long _formedInCall;
 
     /// <summary>Without a solver, nothing says when c has changed.</summary>
-    public bool IsUsable => workspace.SolverCalls > 0;
+    public bool IsUsable => workspace.SolverCalls > 0 && !workspace.AvoidsShortcut;
 
     /// <summary>No blur smooths the rounding of this difference, which can triple the least residual. Only double has room.</summary>
     public static bool Suits(ImageShape shape, Blur<T> blur, HaarTransform<T> wavelet) =>

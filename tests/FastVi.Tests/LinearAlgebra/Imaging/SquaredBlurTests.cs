@@ -62,6 +62,50 @@ public sealed class SquaredBlurTests
         }
     }
 
+    /// <summary>Near rounding, the quick gradient alone shows a third of the residual.</summary>
+    [Fact]
+    public void AnAnswerMeetsTheToleranceByTheProblemsOwnResidual()
+    {
+        var shape = new ImageShape(64, 32);
+        var model = new Deblurring<double>(shape, BlurKernel.Gaussian(3, 0.5), Noise(shape.Length, 1), 1e-3);
+        using Solver<double> solver = Solver.Create(model);
+        int answers = 0;
+        for (double tolerance = 1e-13; tolerance > 2e-15; tolerance /= 1.5)
+        {
+            double[] x = new double[shape.Length];
+            if (solver.Solve(x, new SolveOptions { Tolerance = tolerance }).Status == SolveStatus.Converged)
+            {
+                Assert.InRange(model.Residual(x), 0, tolerance);
+                answers++;
+            }
+        }
+
+        Assert.InRange(answers, 5, 10);
+    }
+
+    [Theory]
+    [InlineData(null)]
+    [InlineData(1e-8)]
+    public void AnImageChangedByTheObserverIsTheOneThatIsSolved(double? tolerance)
+    {
+        var shape = new ImageShape(64, 12);
+        double[] observed = Patches(shape), x = new double[shape.Length], later = Noise(shape.Length, 1);
+        var model = new Deblurring<double>(shape, BlurKernel.Gaussian(3, 0.5), observed, 1e-3);
+        using Solver<double> solver = Solver.Create(model);
+        solver.Observer = (in report, _) =>
+        {
+            if (report.Iteration == 3)
+            {
+                later.CopyTo(observed, 0);
+            }
+        };
+
+        SolveResult result = solver.Solve(x, new SolveOptions { Tolerance = tolerance });
+
+        Assert.Equal(SolveStatus.Converged, result.Status);
+        Assert.InRange(model.Residual(x), 0, result.Tolerance);
+    }
+
     [Fact]
     public void ASolveResumesExactlyAndAllocatesNothing()
     {

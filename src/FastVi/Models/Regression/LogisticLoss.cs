@@ -86,27 +86,27 @@ internal sealed record LogisticLoss<T> : RegressionLoss<T>
         public override double DualValue(ReadOnlySpan<T> slopes, double scale)
         {
             const int Chunk = 256;
-            Span<double> shares = stackalloc double[Chunk], logs = stackalloc double[2 * Chunk];
+            Span<double> sizes = stackalloc double[Chunk], weights = stackalloc double[Chunk];
+            weights.Fill(1);
             double sum = 0;
             for (int first = 0; first < slopes.Length; first += Chunk)
             {
-                // The logarithms of p and 1 − p are taken together. Where H is 0 or the row has no weight, both are of 1.
                 int count = Math.Min(Chunk, slopes.Length - first);
-                for (int i = 0; i < count; i++)
+                TensorPrimitives.ConvertTruncating(slopes.Slice(first, count), sizes);
+                sizes[count..].Clear();
+                if (Data.RowWeights.Length > 0)
                 {
-                    double p = scale * Math.Abs(Real.ToDouble(slopes[first + i])) / Data.WeightAt(first + i);
-                    shares[i] = p is > 0 and < 1 ? p : 0;
-                    logs[2 * i] = p is > 0 and < 1 ? p : 1;
-                    logs[(2 * i) + 1] = 1 - shares[i];
+                    TensorPrimitives.ConvertTruncating<T, double>(Data.RowWeights.AsSpan(first, count), weights);
                 }
 
-                TensorPrimitives.Log(logs[..(2 * count)], logs);
-                for (int i = 0; i < count; i++)
+                Vector<double> sums = default;
+                for (int i = 0; i < count; i += Vector<double>.Count)
                 {
-                    double p = shares[i];
-                    double logOfRest = p < SmallShare ? -p * (1 + (p / 2)) : logs[(2 * i) + 1];
-                    sum -= Data.WeightAt(first + i) * ((p * logs[2 * i]) + ((1 - p) * logOfRest));
+                    var weight = new Vector<double>(weights[i..]);
+                    sums += weight * Entropy(scale * Vector.Abs(new Vector<double>(sizes[i..])) / weight);
                 }
+
+                sum += Vector.Sum(sums);
             }
 
             return Ranks.Total(sum);
@@ -121,6 +121,18 @@ internal sealed record LogisticLoss<T> : RegressionLoss<T>
         protected override (double SlopeSum, double Loss) ExpandRows(
             ReadOnlySpan<T> scores, T intercept, Span<T> curvatures, double nearbyValue) =>
             LogisticKernels<T>.Expand(scores, intercept, Labels, RowScratch, curvatures, Team, Math.Min(1, nearbyValue), Data.RowWeights);
+
+        /// <summary>−p·ln p − (1 − p)·ln(1 − p), and 0 unless 0 &lt; p &lt; 1, as for a row without weight.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static Vector<double> Entropy(Vector<double> share)
+        {
+            Vector<double> one = Vector<double>.One;
+            Vector<double> isInside = Vector.GreaterThan<double>(share, default) & Vector.LessThan<double>(share, one);
+            Vector<double> p = share & isInside, isSmall = Vector.LessThan<double>(p, new(SmallShare));
+            var log = Vector.Log(Vector.ConditionalSelect(isInside, p, one));
+            var logOfRest = Vector.ConditionalSelect(isSmall, -p * (one + (0.5 * p)), Vector.Log(one - p));
+            return -((p * log) + ((one - p) * logOfRest));
+        }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private (double Positive, double Negative) ClassTotals(ReadOnlySpan<T> slopes)

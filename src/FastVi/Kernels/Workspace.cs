@@ -22,19 +22,15 @@ internal sealed class Workspace(WorkerTeam? team = null, bool compact = false) :
     /// <summary>Raised before each fresh solve. State kept from an earlier solve must not change the next one's bits.</summary>
     public event Action? Restarting;
 
-    /// <summary>Counts a solver's solves and resumptions, between which the problem's data may change. 0 without a solver.</summary>
-    public long SolverCalls { get; set; }
-
-    /// <summary>Whether F has a quicker form here, with other rounding. Only its definition can then confirm an answer.</summary>
-    public bool HasShortcut { get; set; }
-
-    /// <summary>Tells such an F to follow its definition.</summary>
-    public bool AvoidsShortcut { get; set; }
+    /// <summary>Null unless F has offered one.</summary>
+    public Shortcut? Shortcut { get; private set; }
 
     /// <summary>Null unless a projection has asked for it.</summary>
     public Deadline? Deadline { get; private set; }
 
     public Deadline WatchDeadline() => Deadline ??= new();
+
+    public Shortcut OfferShortcut() => Shortcut ??= new();
 
     /// <summary>The contents are whatever the last user left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -57,7 +57,7 @@ internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, B
     public void Open(in Limits limits, bool isResumed)
     {
         _limits = limits;
-        state.Workspace.AvoidsShortcut &= isResumed;
+        state.Workspace.Shortcut?.Open(isResumed);
         _ownScale?.Clock?.Open(limits, isResumed, state.Oracle.Ranks);
     }
 
@@ -222,17 +222,16 @@ internal sealed class ConvergenceTest<T>(SolveState<T> state, Buffer<T> probe, B
     /// <summary>Checks a residual that came from a quicker form of F. If that misled, the rest of the solve does without it.</summary>
     private bool ConfirmByDefinition()
     {
-        Workspace workspace = state.Workspace;
-        if (!workspace.HasShortcut || workspace.AvoidsShortcut)
+        if (state.Workspace.Shortcut is not { IsAvoided: false } shortcut)
         {
             return true;
         }
 
-        workspace.AvoidsShortcut = true;
+        shortcut.IsAvoided = true;
         state.Oracle.Operator.Evaluate(state.Point, probeValue);
         if (state.Oracle.Residual(state.Point, probeValue) <= Tolerance)
         {
-            workspace.AvoidsShortcut = false;
+            shortcut.IsAvoided = false;
             return true;
         }
 

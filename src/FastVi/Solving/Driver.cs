@@ -82,7 +82,6 @@ internal sealed class Driver<T>
         _isResumable = false;
         _iterations = 0;
         _state.Oracle.Evaluations = 0;
-        _state.Workspace.SolverCalls++;
         _state.Workspace.Restart();
         _refuge?.Open(limits, isResumed: false);
         _test.Open(limits, isResumed: false);
@@ -106,7 +105,6 @@ internal sealed class Driver<T>
 
         // The data may have changed since the last call, so no verdict that it reached can stand.
         _isResumable = false;
-        _state.Workspace.SolverCalls++;
         _refuge?.Open(limits, isResumed: true);
         _test.Open(limits, isResumed: true);
         _refuge?.KeepIterate();

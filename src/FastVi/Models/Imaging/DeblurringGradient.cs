@@ -28,7 +28,6 @@ internal sealed class DeblurringGradient<T> : IGradient<T>, IEvenlyScaled, IBind
         if (workspace is not null && ExpandedGradient<T>.Suits(shape, blur, wavelet))
         {
             _expanded = new(shape, blur, wavelet, observed, workspace);
-            workspace.HasShortcut = true;
         }
     }
 

@@ -19,10 +19,10 @@ internal sealed class ExpandedGradient<T>(
     private readonly LinearOperator<T> _blur = workspace.Bind<LinearOperator<T>>(blur);
     private readonly LinearOperator<T> _firstLevel = workspace.Bind<LinearOperator<T>>(new HaarTransform<T>(shape, levels: 1));
     private readonly Buffer<T> _constant = workspace.Rent<T>(shape.Length);
+    private readonly Shortcut _shortcut = workspace.OfferShortcut();
     private long _formedInCall;
 
-    /// <summary>Without a solver, nothing says when c has changed.</summary>
-    public bool IsUsable => workspace.SolverCalls > 0 && !workspace.AvoidsShortcut;
+    public bool IsUsable => _shortcut.IsUsable;
 
     /// <summary>No blur smooths the rounding of this difference, which can triple the least residual. Only double has room.</summary>
     public static bool Suits(ImageShape shape, Blur<T> blur, HaarTransform<T> wavelet) =>
@@ -31,11 +31,11 @@ internal sealed class ExpandedGradient<T>(
 
     public void Evaluate(ReadOnlySpan<T> x, Span<T> result)
     {
-        if (_formedInCall != workspace.SolverCalls)
+        if (_formedInCall != _shortcut.Calls)
         {
             _blur.MultiplyTransposed(observed.Span, result);
             _firstLevel.Multiply(result, _constant);
-            _formedInCall = workspace.SolverCalls;
+            _formedInCall = _shortcut.Calls;
         }
 
         _squared.Multiply(x, _constant, result);

@@ -15,7 +15,7 @@ namespace FastVi.Routes.Contact;
 /// monotone, so nothing proves that they converge. An iteration is a few sweeps. Now and then, and when a limit ends the call, a copy
 /// of r is smoothed by damped sweeps and checked. The iterate moves only if that copy is better, so it is the best that was checked.
 /// When progress stops, the route tries other relaxations and then a start from 0, and gives up once all have failed.
-/// If a limit is going to end the first call short of its target, the sweeps that are left go to <see cref="Annealing{T}"/>.
+/// The first time that a limit is going to end a call short of its target, the sweeps that are left go to <see cref="Annealing{T}"/>.
 /// </summary>
 internal sealed class AcceleratedSweeps<T>(SolveState<T> state, ContactSystem<T> system) : Iteration<T>(state)
     where T : unmanaged, IFloatingPointIeee754<T>

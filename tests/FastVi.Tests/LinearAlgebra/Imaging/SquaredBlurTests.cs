@@ -140,7 +140,8 @@ public sealed class SquaredBlurTests
 
     private static double[] SolversGradient(Deblurring<double> model, double[] x, WorkerTeam? team)
     {
-        using var workspace = new Workspace(team) { SolverCalls = 1 };
+        using var workspace = new Workspace(team);
+        workspace.OfferShortcut().Open(isResumed: false);
         IOperator<double> bound = workspace.Bind(model.Operator);
         double[] gradient = new double[x.Length];
         bound.Evaluate([.. x.Select(_ => double.NaN)], gradient);

@@ -14,6 +14,9 @@ internal sealed class Complementarity(Workspace workspace, Sides sides, Zones zo
     /// <summary>A predictor shorter than this says little about the second-order term, which is then damped.</summary>
     private const double BlockedStep = 0.1;
 
+    /// <summary>A further corrector aims for this multiple of the step, plus the second figure.</summary>
+    private const double TrialGrowth = 1.5, TrialRise = 0.1;
+
     private readonly Buffer<double> _s = sides.RentVector(workspace), _prices = sides.RentVector(workspace);
     private readonly Buffer<double> _inverseS = sides.RentVector(workspace), _inversePrices = sides.RentVector(workspace);
     private readonly Buffer<double> _r = sides.RentVector(workspace), _aim = sides.RentVector(workspace);
@@ -129,7 +132,7 @@ internal sealed class Complementarity(Workspace workspace, Sides sides, Zones zo
         {
             Span<Lanes> aim = Of(_aim, zone), s = Of(_s, zone), prices = Of(_prices, zone);
             Span<Lanes> ds = Of(direction.Slacks, zone), dPrices = Of(direction.Prices, zone);
-            PrimalDual trial = PrimalDual.Min(new(1, 1), (1.5 * lengths.In(zone)) + 0.1);
+            PrimalDual trial = PrimalDual.Min(new(1, 1), (TrialGrowth * lengths.In(zone)) + TrialRise);
             for (int k = 0; k < aim.Length; k++)
             {
                 Lanes product = (s[k] + (trial.Primal * ds[k])) * (prices[k] + (trial.Dual * dPrices[k]));

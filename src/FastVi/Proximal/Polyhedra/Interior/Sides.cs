@@ -78,10 +78,10 @@ internal sealed class Sides(Workspace workspace, ScaledProblem problem, Zones zo
                 }
             }
 
-            zoneStarts[zone + 1] = Count / Grain * Grain;
+            zoneStarts[zone + 1] = Count / Grain * Grain; // What does not fill a grain goes to the next zone.
         }
 
-        zoneStarts[zones.Count] = Count + Vector<double>.Count - 1;
+        zoneStarts[zones.Count] = Count + Vector<double>.Count - 1; // The last zone takes the rest, and the padding.
         ClearPadding(_levels);
     }
 

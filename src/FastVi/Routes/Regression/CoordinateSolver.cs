@@ -57,6 +57,9 @@ internal sealed class CoordinateSolver<T>(
     private int _sweeps, _sweepsPerOrder;
     private double _relaxation;
 
+    /// <summary>The share of the working set's entries that the last model kept.</summary>
+    private double _keptShare = 1;
+
     /// <summary>The root of the intercept's curvature, or 0 without one, and over that its slope while it stays at x.</summary>
     private double _root, _pull;
 
@@ -68,11 +71,8 @@ internal sealed class CoordinateSolver<T>(
     /// <summary>Whether the faint rows stay in.</summary>
     public bool NeedsAllRows { get; set; }
 
-    /// <summary>The share of the working set's entries that the last model kept, but no less than a sweep costs in any case.</summary>
-    public double KeptShare { get; private set; } = 1;
-
     /// <summary>The time of a sweep, like <see cref="Hessian{T}.ProductCost"/>. The rows are passed over only once in a model.</summary>
-    public double SweepCost => (2 * KeptShare * hessian.Entries) + (store.Rows / 2.0);
+    public double SweepCost => (2 * _keptShare * hessian.Entries) + (store.Rows / 2.0);
 
     public bool CanHold => _columns.CanHold(hessian.Entries, set.Columns);
 
@@ -81,7 +81,7 @@ internal sealed class CoordinateSolver<T>(
     {
         _shuffler = default;
         _relaxation = FirstRelaxation;
-        KeptShare = 1;
+        _keptShare = 1;
         NeedsAllRows = false;
     }
 
@@ -123,7 +123,7 @@ internal sealed class CoordinateSolver<T>(
         _image.Span.Clear();
         double eigenvalue = loss.HasIntercept || keptCurvature == 0 ? 0 : meanSquares / keptCurvature;
         _sweepsPerOrder = eigenvalue > 0 ? (int)Math.Clamp(OrderTolerance / eigenvalue, 1, MostSweepsPerOrder) : MostSweepsPerOrder;
-        KeptShare = Math.Max(LeastKeptShare, (kept + 1.0) / (hessian.Entries + 1));
+        _keptShare = Math.Max(LeastKeptShare, (kept + 1.0) / (hessian.Entries + 1));
     }
 
     /// <summary>A sweep measures the point before it, so the point after it is better by about the last sweep's factor.</summary>

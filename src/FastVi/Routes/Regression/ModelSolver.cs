@@ -27,7 +27,7 @@ internal sealed class ModelSolver<T>
     /// <summary>The matrix of least squares serves every later model too, and so saves the products of them all.</summary>
     private const int QuadraticProducts = 24;
 
-    /// <summary>Coordinate descent that needs more whole sweeps than this is slower than conjugate directions.</summary>
+    /// <summary>Coordinate descent that costs more than this many conjugate directions is slower than they are.</summary>
     private const int MostSweeps = 32;
 
     /// <summary>A solve that has needed this many models from coordinate descent is being misled by its sweeps.</summary>
@@ -274,7 +274,8 @@ internal sealed class ModelSolver<T>
             || HasLostConjugacy()
             || (_products > FirstProducts && IsMatrixCheaperThan(_products / 2));
 
-    private bool HasSweptTooLong() => _products * _coordinates!.KeptShare >= MostSweeps;
+    private bool HasSweptTooLong() =>
+        _products * CostOfProduct >= MostSweeps * (_hessian.ProductCost + (_orthant.CostPerUnknown * _set.Count));
 
     private bool HasLostConjugacy() =>
         _current == _smooth

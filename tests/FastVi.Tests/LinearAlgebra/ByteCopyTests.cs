@@ -55,6 +55,7 @@ public class ByteCopyTests
     [InlineData(93, 700, 450)]
     [InlineData(3003, 7001, 100)]
     [InlineData(9000, 30_000, 20)]
+    [InlineData(16_000, 30_000, 40)] // The build also counts each column in each block of rows.
     public void AllFormsTogetherKeepWithinTheMemoryPromised(int rows, int columns, int meanLength)
     {
         var sample = new Sample(rows, columns, meanLength, Entries.FewOutliers);

@@ -86,17 +86,21 @@ internal sealed partial class ColumnStore<T>
         }
     }
 
-    /// <summary>The entries of each column, and of each in each block of rows if that table is small beside the matrix.</summary>
+    /// <summary>The size of the table of counts by block, or 0 if that would not be small beside the matrix.</summary>
+    private int BlockCountCells(int columns) =>
+        Blocks > 1 && (long)Blocks * columns <= NonZeroCount / EntriesPerCount ? Blocks * columns : 0;
+
+    /// <summary>The entries of each column, and if there is a table for them, of each in each block of rows.</summary>
     private (int[] Counts, int[] BlockCounts) CountColumns(int columns, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices)
     {
         int[] counts = new int[columns];
-        if (Blocks <= 1 || (long)Blocks * columns > NonZeroCount / EntriesPerCount)
+        if (BlockCountCells(columns) == 0)
         {
             Tally(columnIndices, counts);
             return (counts, []);
         }
 
-        int[] blockCounts = new int[Blocks * columns];
+        int[] blockCounts = new int[BlockCountCells(columns)];
         for (int block = 0; block < Blocks; block++)
         {
             (int first, int count) = RowsOf(block);

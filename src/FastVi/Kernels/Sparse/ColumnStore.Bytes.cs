@@ -25,7 +25,8 @@ internal sealed partial class ColumnStore<T>
             long entries = ((long)_rows.Length * sizeof(int)) + ((long)_values.Length * Unsafe.SizeOf<T>());
             long segments = ((long)Columns * ColumnBytes) + ((Blocks + 1L) * Frequent * sizeof(int));
             long patterns = (_groups.Length + 1L) * Rows * sizeof(ushort);
-            return (long)(MostMemoryShare * compressedRows) - entries - segments - patterns;
+            long blockCounts = (long)BlockCountCells(Columns) * sizeof(int);
+            return (long)(MostMemoryShare * compressedRows) - entries - segments - patterns - blockCounts;
         }
     }
 

@@ -52,6 +52,21 @@ public class ContactFileTests
         Assert.InRange(problem.Residual(r), 0, 1e-6 * before);
     }
 
+    /// <summary>This pile has a long plateau, on which one lucky start would hide a route that stalls.</summary>
+    [RealDataTheory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void CapsulesAreSolvedFromOtherStartsToo(int seed)
+    {
+        Problem<double> problem = ProblemFile.Read<double>(RealData.PathOf("contact/Capsules-i101-404.json")).CreateProblem();
+        using Solver<double> solver = Solver.Create(problem);
+        var random = new Random(seed);
+        double[] r = [.. Enumerable.Range(0, problem.Dimension).Select(i => i % 3 == 0 ? 1e-4 * random.NextDouble() : 0)];
+
+        Assert.Equal(SolveStatus.Converged, solver.Solve(r).Status);
+    }
+
     private static ProblemFile<double> Read(string fields)
     {
         using var stream = new MemoryStream(Encoding.UTF8.GetBytes($"{{'operator': {{'type': 'contact', {fields}}}}}".Replace('\'', '"')));

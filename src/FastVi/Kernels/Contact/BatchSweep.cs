@@ -48,7 +48,8 @@ internal static unsafe class BatchSweep<T, TV>
                 for (int b = 0; b < group.Length; b++)
                 {
                     Triple<T, TV> present = weight * impulses[b];
-                    Triple<T, TV> next = group[b].Step.Take(present, between[b].Carried, normalShare, tangentShare, isConvex);
+                    Triple<T, TV> next =
+                        group[b].Step.Take(present, between[b].Carried, normalShare, tangentShare, isConvex, shares.DampsSliding);
                     Triple<T, TV> change = next - present;
                     impulses[b] = inverseWeight * next;
                     between[b].Carried = change;

@@ -10,7 +10,7 @@ namespace FastVi.Kernels.Contact;
 /// convex    r ← the nearest point of the cone to r − D⁻¹u, in the metric of D = (1 + c)·diag(1, λ, λ)
 /// </code>
 /// λ is the largest eigenvalue of W_TT, and c the correlation of the normal with the tangents, so that D ≥ W. s is 1, but 1/(1 + μ²λ)
-/// for a contact that slides: its r_T follows r_N, and the full step would let an accelerated sweep flutter. The fixed points are
+/// for a contact that slides: its r_T follows r_N, and the full step would let a sweep of long steps flutter. The fixed points are
 /// exactly the solutions. A joint's row is a contact without tangents whose r_N has no floor.
 /// </summary>
 internal readonly struct LocalStep<T, TV>
@@ -63,10 +63,12 @@ internal readonly struct LocalStep<T, TV>
     /// <param name="normalShare">The share of the full step to take along the normal.</param>
     /// <param name="tangentShare">The same along the tangents.</param>
     /// <param name="isConvex">The law that the step was made for.</param>
+    /// <param name="dampsSliding">If not, s is always 1.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Triple<T, TV> Take(in Triple<T, TV> r, in Triple<T, TV> u, TV normalShare, TV tangentShare, bool isConvex)
+    public Triple<T, TV> Take(in Triple<T, TV> r, in Triple<T, TV> u, TV normalShare, TV tangentShare, bool isConvex, bool dampsSliding)
     {
-        TV normalStep = normalShare * (isConvex ? _normalStep : CoulombStep(r)), step = tangentShare * _tangentStep;
+        TV normalStep = isConvex ? normalShare * _normalStep : dampsSliding ? normalShare * CoulombStep(r) : normalShare;
+        TV step = tangentShare * _tangentStep;
         TV pushed = r.X - (normalStep * u.X);
         TV normal = TV.Max(_floor, pushed);
         TV change = isConvex ? default : normal - r.X;

@@ -82,7 +82,7 @@ internal sealed class BlockSystem<T> : ContactSystem<T>
         {
             Span<T> impulse = state.Slice(Side * block, Side);
             var r = Triple<T, SimdNative<T>>.Broadcast(impulse);
-            Triple<T, SimdNative<T>> next = _steps[block].Take(r, VelocityOf(block, state), normal, tangent, isConvex);
+            Triple<T, SimdNative<T>> next = _steps[block].Take(r, VelocityOf(block, state), normal, tangent, isConvex, shares.DampsSliding);
             next.StoreFirstLane(impulse);
             squares += (next - r).Dot(next - r);
         }

@@ -86,6 +86,7 @@ internal sealed class Annealing<T>(ContactSystem<T> system, Workspace workspace)
         system.Sweep(state, new(double.Lerp(Usual.Normal, Last.Normal, faded), double.Lerp(Usual.Tangent, Last.Tangent, faded))
         {
             Weight = _weight,
+            DampsSliding = true,
             SkipsIdle = Sweeps % SweepsToVisitIdle != 2 && left != LeftAtLastVisit,
         });
     }

@@ -96,10 +96,10 @@ internal sealed class PackedSparseColumns<T>(ColumnStore<T> store, EntryRoom roo
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private ref double Cell(nint entry) => ref Unsafe.Add(ref _vector, (uint)Unsafe.Add(ref _rows, entry));
 
-        /// <summary>Those of this entry and the next. The JIT inserts a double straight from memory only as an integer.</summary>
+        /// <summary>Those of this entry and the next.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private Vector128<double> Cells(nint entry) =>
-            Vector128.CreateScalarUnsafe(Cell(entry)).AsInt64().WithElement(1, Unsafe.As<double, long>(ref Cell(entry + 1))).AsDouble();
+            TwoEntries.Load(ref _vector, (uint)Unsafe.Add(ref _rows, entry), (uint)Unsafe.Add(ref _rows, entry + 1));
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private void AddEntry(nint entry, double factor)

@@ -111,7 +111,7 @@ internal static class Segment<T, TEntries>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void AddPair(ref Vector128<T> sums, ref int rows, ref T values, nint entry, ref T vector)
     {
-        Vector128<T> pair = Pair(ref vector, RowAt(ref rows, entry), RowAt(ref rows, entry + 1));
+        Vector128<T> pair = TwoEntries.Load(ref vector, RowAt(ref rows, entry), RowAt(ref rows, entry + 1));
         if (typeof(TEntries) == typeof(UnitEntries<T>))
         {
             sums += pair;
@@ -127,13 +127,6 @@ internal static class Segment<T, TEntries>
                 .As<float, T>();
         }
     }
-
-    /// <summary>The JIT inserts a double straight from memory only as an integer.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<T> Pair(ref T vector, nuint first, nuint second) => typeof(T) == typeof(double)
-        ? Vector128.CreateScalarUnsafe(Unsafe.Add(ref vector, first)).AsInt64()
-            .WithElement(1, Unsafe.As<T, long>(ref Unsafe.Add(ref vector, second))).As<long, T>()
-        : Vector128.CreateScalar(Unsafe.Add(ref vector, first)).WithElement(1, Unsafe.Add(ref vector, second));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void FetchAhead(ref int row, ref T value)

@@ -113,11 +113,12 @@ internal sealed unsafe class SparseSlices<T> : ByteSlices<T>
     private static Vector256<double> Gather(T* x, ushort* indices) =>
         Vector256.Create(Pair(x, indices[0], indices[1]), Pair(x, indices[2], indices[3]));
 
-    /// <summary>The JIT inserts a double straight from memory only as an integer.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<double> Pair(T* x, nuint first, nuint second) => typeof(T) == typeof(double)
-        ? Vector128.CreateScalarUnsafe(((double*)x)[first]).AsInt64().WithElement(1, ((long*)x)[second]).AsDouble()
-        : Vector128.WidenLower(Vector128.CreateScalar(((float*)x)[first]).WithElement(1, ((float*)x)[second]));
+    private static Vector128<double> Pair(T* x, nuint first, nuint second)
+    {
+        Vector128<T> pair = TwoEntries.Load(ref *x, first, second);
+        return typeof(T) == typeof(double) ? pair.AsDouble() : Vector128.WidenLower(pair.AsSingle());
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Scatter(Vector256<double> sums, int* places, T* result)
